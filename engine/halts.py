@@ -1,0 +1,38 @@
+"""Trading halts [21.7(g)]. Regulatory and other halts are handled alike."""
+
+from engine import opening
+from engine.exchange import Exchange
+from engine.orders import Order, by_receipt
+from engine.reasons import Reason
+from engine.rules import CancelScope
+from engine.series import OptionClass
+
+RULE = "21.7(g)"
+
+
+def in_scope(scope: CancelScope, order: Order) -> bool:
+    return scope == "all" or (scope == "day" and not order.outlives_the_day)
+
+
+def halt(exchange: Exchange, option_class: OptionClass, regulatory: bool) -> None:
+    """Queuing starts at once. What rests is queued, unless its session asked otherwise."""
+    state = exchange.change_class(option_class)
+    state.halted, state.regulatory, state.started_open = True, regulatory, False
+    sentence = f"{state.root} is halted, and this session has cancel_on_halt set"
+    cancelled = Reason("halted", sentence, RULE)
+    queued = Reason("note", f"{state.root} is halted, so it queues with its priority", RULE)
+    for series in option_class.chain():
+        for order in sorted(series.book.orders(), key=by_receipt) if series.opened else ():
+            if in_scope(exchange.member(order.terms.session).cancel_on_halt, order):
+                exchange.cancel(series, order, cancelled)
+            else:
+                exchange.note(order, "queued", queued)
+        opening.start_queuing(exchange, series)
+
+
+def resume(exchange: Exchange, option_class: OptionClass) -> None:
+    """Resuming is the rotation's trigger, but only inside a trading session."""
+    if option_class.state.halted:
+        state = exchange.change_class(option_class)
+        state.halted = state.regulatory = False
+        state.triggered = option_class.in_session

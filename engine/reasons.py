@@ -1,0 +1,57 @@
+"""Why the venue decided as it did: made where the rule is applied, shown unchanged everywhere."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+Code = Literal[
+    "not_allowed",
+    "closed",
+    "duplicate",
+    "halted",
+    "too_late",
+    "rate",
+    "would_lock",
+    "size",
+    "no_liquidity",
+    "unknown_order",
+    "requested",
+    "self_match",
+    "would_take",
+    "expired",
+    "unknown_series",
+    "note",
+]
+
+_LETTERS: dict[Code, str] = {
+    "not_allowed": "A",
+    "closed": "A",
+    "duplicate": "D",
+    "halted": "H",
+    "too_late": "J",
+    "rate": "K",
+    "would_lock": "L",
+    "size": "M",
+    "no_liquidity": "N",
+    "unknown_order": "O",
+    "requested": "U",
+    "self_match": "V",
+    "would_take": "W",
+    "expired": "X",
+    "unknown_series": "Y",
+    "note": "",  # explains a step of an order's story; never sent to a client
+}
+
+
+class Reason(Struct, frozen=True, array_like=True, gc=False):
+    code: Code
+    sentence: str
+    rule: str = ""
+
+    @property
+    def letter(self) -> str:
+        return _LETTERS[self.code]
+
+    def __str__(self) -> str:
+        text = f"{self.letter}: {self.sentence}" if self.letter else self.sentence
+        return f"{text} [{self.rule}]" if self.rule else text

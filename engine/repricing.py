@@ -1,0 +1,112 @@
+"""What would lock or cross [21.1(i)]: Price Adjust, display-price sliding or Cancel Back."""
+
+from engine import matching, national_market
+from engine.book import reaches, tighter
+from engine.exchange import Exchange
+from engine.orders import Order, Repricing, by_priority
+from engine.prices import dollars
+from engine.reasons import Reason
+from engine.series import Series
+
+RULE = "21.1(i)"
+
+
+def instruction(exchange: Exchange, order: Order) -> Repricing:
+    return order.terms.repricing or exchange.rules.default_repricing
+
+
+def locking_price(series: Series, order: Order) -> int:
+    """The nearest price at which the order may not stand; zero if there is none."""
+    terms = order.terms
+    away = national_market.protected_price(series, order)
+    here = series.book.side(not terms.buy).best
+    if here is None or not (terms.routing == "post_only" or terms.quote):
+        return away
+    return tighter(terms.buy, away, here.price) if away else here.price
+
+
+def cancel_back(series: Series, order: Order, locking: int, remedy: str) -> Reason:
+    price = f"{dollars(order.limit)} would"
+    if not _locks_this_book(series, order, locking):
+        sentence = f"{price} lock or cross the away market's {dollars(locking)}, and {remedy}"
+        return Reason("would_lock", sentence, RULE)
+    if order.terms.routing == "post_only":
+        sentence = f"Post Only at {price} take this book's {dollars(locking)}, and {remedy}"
+        return Reason("would_take", sentence, RULE)
+    sentence = f"{price} lock a market maker's {dollars(locking)} on this book, and {remedy}"
+    return Reason("would_lock", sentence, RULE)
+
+
+def adjust(exchange: Exchange, series: Series, order: Order, locking: int) -> None:
+    """Deals with a remainder that reaches the locking price."""
+    how = instruction(exchange, order)
+    short = series.ticks.short_of(locking, order.terms.buy)
+    if how == "cancel_back" or not short:
+        remedy = "it is marked Cancel Back" if short else "there is no lower price to rest at"
+        exchange.cancel(series, order, cancel_back(series, order, locking, remedy))
+        return
+    order.locking = locking
+    # Sliding ranks at the locking price, which must be a tick and must not lock this book.
+    on_tick = series.ticks.floor(locking) == locking
+    order.slid = how == "sliding" and on_tick and not _locks_this_book(series, order, locking)
+    working = locking if order.slid else short
+    sentence = (
+        f"{dollars(order.limit)} would lock or cross {dollars(locking)};"
+        f" ranked at {dollars(working)} and shown at {dollars(short)}"
+    )
+    exchange.rest(series, order, working)
+    exchange.restate(order, Reason("would_lock", sentence, RULE), working)
+
+
+def follow_market(exchange: Exchange, series: Series) -> None:
+    """Moves the adjusted orders that the market has made room for."""
+    while series.adjusted and (market := _market(series)) != series.adjusted_against:
+        series.adjusted_against = market
+        for order in sorted(series.adjusted.values(), key=by_priority):
+            if order.leaves and _follow(exchange, series, order):
+                series.adjusted_against = ()  # a move can make room for an earlier order
+
+
+def release(exchange: Exchange, series: Series) -> None:
+    """A queue has no market to lock, so adjusted orders go back to their limits."""
+    orders = sorted(series.adjusted.values(), key=by_priority)
+    for order in orders:
+        exchange.lift(series, order)
+        order.working, order.locking, order.slid = order.limit, 0, False
+        sentence = f"no longer adjusted: it queues at its limit of {dollars(order.limit)}"
+        exchange.note(order, "queued", Reason("note", sentence, RULE))
+    exchange.rest_again(series, orders)
+
+
+def _follow(exchange: Exchange, series: Series, order: Order) -> bool:
+    buy, ticks = order.terms.buy, series.ticks
+    locking = locking_price(series, order)
+    if instruction(exchange, order) != "multiple_price_adjust":
+        price = ticks.ceiling(order.locking) if buy else ticks.floor(order.locking)
+        if locking and reaches(buy, price, locking):
+            return False
+        locking = 0
+    elif locking and reaches(buy, order.limit, locking):
+        price = ticks.short_of(locking, buy)
+        if reaches(buy, order.working, price):
+            return False
+    else:
+        price, locking = order.limit, 0
+    exchange.lift(series, order)
+    order.locking, order.slid = locking, False
+    sentence = f"the market moved, so it now stands at {dollars(price)}"
+    exchange.restate(order, Reason("would_lock", sentence, RULE), price)
+    matching.take(exchange, series, order, price, series.national(not buy))
+    if order.leaves:
+        exchange.rest(series, order, price)
+    return True
+
+
+def _locks_this_book(series: Series, order: Order, locking: int) -> bool:
+    here = series.book.side(not order.terms.buy).best
+    return here is not None and here.price == locking
+
+
+def _market(series: Series) -> tuple[int, ...]:
+    bid, ask = series.book.bids.best, series.book.asks.best
+    return (series.away_bid, series.away_ask, bid.price if bid else 0, ask.price if ask else 0)

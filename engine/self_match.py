@@ -1,0 +1,45 @@
+"""Match trade prevention [21.1(g)]: the incoming order's modifier decides."""
+
+from engine.exchange import Exchange
+from engine.orders import Order
+from engine.reasons import Reason
+from engine.series import Series
+
+
+def conflicts(incoming: Order, resting: Order) -> bool:
+    ours, theirs = incoming.terms, resting.terms
+    if not (ours.prevention and theirs.prevention and ours.firm == theirs.firm):
+        return False
+    groups = ours.prevention_group, theirs.prevention_group
+    return not all(groups) or groups[0] == groups[1]
+
+
+def prevent(exchange: Exchange, series: Series, incoming: Order, resting: Order) -> None:
+    """Cancels at least one of the two, so that matching can go on."""
+    modifier = incoming.terms.prevention
+    smaller, larger = sorted((incoming, resting), key=lambda order: order.leaves)
+    protected = larger is resting and resting.terms.prevention != "decrement"
+    reason = Reason(
+        "self_match",
+        f"OrderIDs {incoming.id} and {resting.id} of firm {incoming.terms.firm} would have traded;"
+        f" the incoming order's match trade prevention is '{modifier}'",
+        "21.1(g)",
+    )
+    if modifier == "newest":
+        cancelled = [incoming]
+    elif modifier == "oldest":
+        cancelled = [resting]
+    elif modifier == "both" or smaller.leaves == larger.leaves:
+        cancelled = [resting, incoming]
+    elif modifier == "smallest":
+        cancelled = [smaller]
+    elif protected:
+        cancelled = [resting, incoming]
+    else:
+        cancelled = [smaller]
+        leaves = larger.leaves - smaller.leaves
+        larger.quantity -= smaller.leaves
+        exchange.resize(series, larger, leaves, min(larger.shown, leaves))
+        exchange.restate(larger, reason)
+    for order in cancelled:
+        exchange.cancel(series, order, reason)

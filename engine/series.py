@@ -1,0 +1,163 @@
+"""Classes and series: their state, and the images in which it is stored."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+from sortedcontainers import SortedList
+
+from engine.book import Book
+from engine.commands import Luld
+from engine.orders import Order
+from engine.rules import ClassRules
+from engine.schedule import Phase, Timetable
+from engine.symbols import Contract
+
+
+class ClassState(Struct, array_like=True):
+    root: str
+    phase: Phase = "closed"
+    triggered: bool = False  # this session's rotation has begun
+    started_open: bool = False  # the venue was born in this session, so no rotation is due
+    halted: bool = False
+    regulatory: bool = False
+    luld: Luld = "normal"
+
+
+class OptionClass:
+    __slots__ = ("rules", "series", "state", "timetable")
+
+    def __init__(self, rules: ClassRules) -> None:
+        self.rules = rules
+        self.state = ClassState(rules.root)
+        self.timetable = Timetable()
+        self.series: dict[str, Series] = {}
+
+    @property
+    def in_session(self) -> bool:
+        return self.state.phase in ("gth", "rth")
+
+    @property
+    def gth_ahead(self) -> bool:
+        """Whether the book is GTH's, so that RTH Only orders wait apart."""
+        return self.state.phase in ("gth_queuing", "gth")
+
+    def chain(self) -> list["Series"]:
+        """In symbol order, which a restart cannot change."""
+        return [self.series[osi] for osi in sorted(self.series)]
+
+
+class SeriesImage(Struct, array_like=True):
+    osi: str
+    opened: bool
+    away_bid: int
+    away_bid_size: int
+    away_ask: int
+    away_ask_size: int
+    away_by_user: bool
+    last_sale: int
+
+
+class Stops:
+    """Stop orders that wait, nearest to election first, and the sales since the last look."""
+
+    __slots__ = ("buys", "sales", "sells")
+
+    def __init__(self) -> None:
+        self.buys: SortedList[tuple[int, int, Order]] = SortedList()
+        self.sells: SortedList[tuple[int, int, Order]] = SortedList()
+        self.sales: set[int] = set()
+
+    def add(self, order: Order) -> None:
+        (self.buys if order.terms.buy else self.sells).add(self._entry(order))
+
+    def remove(self, order: Order) -> None:
+        (self.buys if order.terms.buy else self.sells).remove(self._entry(order))
+
+    def orders(self) -> list[Order]:
+        return [order for _, _, order in (*self.buys, *self.sells)]
+
+    @staticmethod
+    def _entry(order: Order) -> tuple[int, int, Order]:
+        return (order.stop_price if order.terms.buy else -order.stop_price, order.id, order)
+
+
+class Series:
+    __slots__ = (
+        "adjusted",
+        "adjusted_against",
+        "away_ask",
+        "away_ask_size",
+        "away_bid",
+        "away_bid_size",
+        "away_by_user",
+        "book",
+        "closing_only",
+        "contract",
+        "held",
+        "last_sale",
+        "opened",
+        "option_class",
+        "osi",
+        "quotes",
+        "rth_queue",
+        "stops",
+        "ticks",
+    )
+
+    def __init__(self, contract: Contract, option_class: OptionClass, closing_only: bool) -> None:
+        self.osi = contract.osi
+        self.contract = contract
+        self.option_class = option_class
+        self.ticks = option_class.rules.ticks
+        self.closing_only = closing_only
+        self.opened = False
+        self.book = Book()
+        self.rth_queue = Book() if option_class.rules.gth else None
+        self.held: dict[int, Order] = {}  # LOC and MOC, in order of receipt
+        self.stops: Stops | None = None
+        self.quotes: dict[tuple[str, bool], Order] = {}  # by session and side
+        self.adjusted: dict[int, Order] = {}
+        self.adjusted_against: tuple[int, ...] = ()
+        self.away_bid = self.away_bid_size = self.away_ask = self.away_ask_size = 0
+        self.away_by_user = False
+        self.last_sale = 0
+
+    def book_for(self, order: Order) -> Book:
+        if self.rth_queue and not order.terms.all_sessions and self.option_class.gth_ahead:
+            return self.rth_queue
+        return self.book
+
+    def is_open_for(self, order: Order) -> bool:
+        return self.opened and (self.rth_queue is None or self.book_for(order) is self.book)
+
+    def displayed(self, buy: bool) -> int:
+        """This venue's best shown bid or offer; zero if there is none."""
+        level = (self.book.bids if buy else self.book.asks).best
+        if level is None or not self.opened:
+            return 0
+        if level.slid and level.slid == level.count:
+            return self.ticks.short_of(level.price, buy)
+        return level.price
+
+    def national(self, buy: bool) -> int:
+        """One side of the NBBO; zero if it is missing."""
+        here = self.displayed(buy)
+        away = self.away_bid if buy else self.away_ask
+        if not here or not away:
+            return here or away
+        return here if (here > away) == buy else away
+
+    def booked(self) -> Iterator[Order]:
+        yield from self.book.orders()
+        if self.rth_queue:
+            yield from self.rth_queue.orders()
+
+    def orders(self) -> list[Order]:
+        return [*self.booked(), *self.held.values(), *(self.stops.orders() if self.stops else ())]
+
+    def image(self) -> SeriesImage:
+        return SeriesImage(*(getattr(self, name) for name in SeriesImage.__struct_fields__))
+
+    def load(self, image: SeriesImage) -> None:
+        for name in SeriesImage.__struct_fields__:
+            setattr(self, name, getattr(image, name))

@@ -1,0 +1,48 @@
+"""Stop and stop-limit orders [21.1(d)(11)]: elected by a last sale or by the NBBO, in RTH."""
+
+from engine import execution, repricing
+from engine.exchange import Exchange
+from engine.orders import Order, by_receipt
+from engine.prices import dollars
+from engine.reasons import Reason
+from engine.series import Series, Stops
+
+RULE = "21.1(d)(11)"
+
+
+def hold(exchange: Exchange, series: Series, order: Order) -> None:
+    exchange.hold_stop(series, order)
+    sentence = f"waits for the market to reach its stop price of {dollars(order.stop_price)}"
+    exchange.note(order, "held", Reason("note", sentence, RULE))
+
+
+def elect(exchange: Exchange, series: Series) -> None:
+    """Enters the stops that the market has reached, and then those that they set off."""
+    while series.stops is not None and (due := _due(series, series.stops)):
+        for order in due:
+            exchange.lift(series, order)
+        for order in due:
+            order.elected = True
+            sentence = f"the market reached its stop price of {dollars(order.stop_price)}"
+            exchange.note(order, "elected", Reason("note", sentence, RULE))
+            execution.enter(exchange, series, order)
+            repricing.follow_market(exchange, series)
+
+
+def _due(series: Series, stops: Stops) -> list[Order]:
+    sales = [price for price in (*stops.sales, series.last_sale) if price]
+    stops.sales.clear()
+    state = series.option_class.state
+    if state.phase != "rth":
+        return []
+    highest = max([*sales, series.national(True)])
+    lowest = min(filter(None, [*sales, series.national(False)]), default=0)
+    due = []
+    for waiting, reached in ((stops.buys, highest), (stops.sells, -lowest)):
+        for key, _, order in waiting if reached else ():
+            if key > reached:
+                break
+            # In a Limit or Straddle State only stop-limit orders are elected.
+            if order.price or state.luld == "normal":
+                due.append(order)
+    return sorted(due, key=by_receipt)
