@@ -1,0 +1,134 @@
+"""The thin asyncio shell around the pump: sockets, the wall clock, and waiting."""
+
+import asyncio
+import time
+from typing import cast
+
+from gateway.connection import Connection
+from gateway.pump import Pump
+
+_IDLE_SECONDS = 0.025
+
+
+def wall_time() -> int:
+    return time.time_ns() // 1_000_000
+
+
+class Acceptor:
+    def __init__(self, pump: Pump) -> None:
+        self.pump = pump
+        self._loop = asyncio.get_running_loop()
+        # Set to whatever stopped the pump: a failed commit, or a broken invariant.
+        self.failure: asyncio.Future[BaseException] = self._loop.create_future()
+        self._scheduled = False
+        self._waiters: list[asyncio.Future[None]] = []
+        self._timer = self._loop.call_later(_IDLE_SECONDS, self._on_timer)
+
+    def protocol(self) -> asyncio.Protocol:
+        return _Protocol(self)
+
+    def wake(self) -> None:
+        """Runs a batch once the loop has delivered everything else that is ready."""
+        if not self._scheduled:
+            self._scheduled = True
+            self._loop.call_soon(self._on_wake)
+
+    def run_batch(self) -> None:
+        if self.failure.done():
+            return
+        try:
+            more = self.pump.run(wall_time(), store_clock=bool(self._waiters))
+        except Exception as error:
+            self.fail(error)
+            return
+        if self._waiters and self.pump.is_settled:
+            self._release_waiters()
+        if more:
+            self.wake()
+
+    async def settle(self) -> None:
+        """Returns when all that was queued is applied and stored, and its reports are on their way.
+
+        Nothing is queued or half done when the caller goes on, until it next awaits.
+        """
+        while True:
+            if not self.failure.done():
+                waiter = self._loop.create_future()
+                self._waiters.append(waiter)
+                self.wake()
+                await waiter
+            if self.failure.done():
+                raise self.failure.result()
+            if self.pump.is_settled:
+                return
+
+    def fail(self, error: BaseException) -> None:
+        """Stops for good. Nothing that was not committed is sent."""
+        if not self.failure.done():
+            self.failure.set_result(error)
+            self.drop_connections("the venue has stopped")
+            self._release_waiters()
+
+    def drop_connections(self, why: str) -> None:
+        for connection in list(self.pump.connections):
+            connection.abort(why)
+
+    async def log_everyone_out(self, text: str) -> None:
+        await self.settle()
+        for connection in self.pump.connections:
+            connection.link.log_out(text)
+            self.pump.attend(connection)
+        await self.settle()
+        while any(each.link.state == "logging_out" for each in self.pump.connections):
+            await asyncio.sleep(_IDLE_SECONDS)
+            await self.settle()
+
+    def stop(self) -> None:
+        self._timer.cancel()
+        self.fail(asyncio.CancelledError())
+
+    def _on_wake(self) -> None:
+        self._scheduled = False
+        self.run_batch()
+
+    def _on_timer(self) -> None:
+        self._timer = self._loop.call_later(_IDLE_SECONDS, self._on_timer)
+        self.wake()
+
+    def _release_waiters(self) -> None:
+        waiters, self._waiters = self._waiters, []
+        for waiter in waiters:
+            if not waiter.done():
+                waiter.set_result(None)
+
+
+class _Protocol(asyncio.Protocol):
+    _connection: Connection
+
+    def __init__(self, acceptor: Acceptor) -> None:
+        self._acceptor = acceptor
+        self._pump = acceptor.pump
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._pump = self._acceptor.pump
+        self._tls = transport.get_extra_info("sslcontext") is not None
+        host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
+        stream = cast(asyncio.Transport, transport)
+        self._connection = self._pump.connect(stream, f"{host}:{port}", wall_time())
+
+    def data_received(self, data: bytes) -> None:
+        self._pump.received(self._connection, data)
+        self._acceptor.wake()
+
+    def resume_writing(self) -> None:
+        self._pump.attend(self._connection)
+        self._acceptor.wake()
+
+    def eof_received(self) -> bool:
+        self._pump.ended(self._connection, gone=self._tls)
+        self._acceptor.wake()
+        return not self._tls  # plain TCP stays open for the answers to what was sent
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._pump.ended(self._connection, gone=True)
+        self._acceptor.wake()

@@ -1,0 +1,1 @@
+"""Application messages: normalized into commands, and events rendered as reports."""

@@ -1,0 +1,66 @@
+"""What every handler of a session's application messages works with."""
+
+from collections import deque
+
+from engine.exchange import Exchange
+from gateway.application.normalizer import Normalizer
+from gateway.application.reporter import Reporter
+from gateway.application.terms import TermsReader
+from gateway.application.values import Refusal
+from gateway.codec import tags
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.message import Message
+from gateway.command_queue import CommandQueue
+from gateway.session.session import Session
+from gateway.settings import GatewaySettings
+from gateway.store.journal import Journal
+
+
+class Desk:
+    def __init__(
+        self,
+        session: Session,
+        settings: GatewaySettings,
+        dictionary: Dictionary,
+        queue: CommandQueue,
+        journal: Journal,
+        reporter: Reporter,
+    ) -> None:
+        self.session = session
+        self.settings = settings
+        self.dictionary = dictionary
+        self.queue = queue
+        self.exchange: Exchange = queue.core.exchange  # to read, after draining the queue
+        self.journal = journal
+        self.reporter = reporter
+        self.strict = settings.strict if session.settings.strict else None
+        self.reader = TermsReader(dictionary, settings, session.settings)
+        self.normalizer = Normalizer(self.reader, self.strict.max_quantity if self.strict else None)
+        self._arrivals: deque[int] = deque(maxlen=settings.strict.messages_per_second)
+        self._over_rate = False
+
+    def count_arrival(self, now: int) -> None:
+        """For a strict session. A message over the rate does not use up any of it."""
+        arrivals = self._arrivals
+        self._over_rate = len(arrivals) == arrivals.maxlen and now - arrivals[0] < 1000
+        if not self._over_rate:
+            arrivals.append(now)
+
+    def check_may_trade(self, message: Message) -> None:
+        """For an order, a replace or a quote. Cancels need no such leave."""
+        self.check_not_faulted()
+        if self.session.settings.role == "drop_copy":
+            raise Refusal("a drop copy session may send no orders")
+        if self.strict is None:
+            return
+        if message.fields.get(tags.POSS_DUP_FLAG) == "Y":
+            raise Refusal("a strict session takes no order that first arrives with 43=Y")
+        if self._over_rate:
+            rate = self.strict.messages_per_second
+            raise Refusal(f"more than {rate} messages came in one second; slow down", code="rate")
+
+    def check_not_faulted(self) -> None:
+        faults = self.session.faults
+        if faults.reject_next:
+            faults.reject_next -= 1
+            raise Refusal("rejected on purpose, by the reject_next fault")

@@ -1,0 +1,45 @@
+"""Hands each application message to its handler."""
+
+from collections.abc import Callable
+
+from gateway.application import bulk, orders
+from gateway.application.desk import Desk
+from gateway.codec import tags
+from gateway.codec.message import Message, Problem, reversed_route
+
+_HANDLERS: dict[str, Callable[[Desk, Message], Problem | None]] = {
+    "D": orders.new_order,
+    "F": orders.cancel_or_replace,
+    "G": orders.cancel_or_replace,
+    "H": orders.status,
+    "i": bulk.mass_quote,
+    "Z": bulk.quote_cancel,
+}
+
+
+def dispatch(desk: Desk, message: Message, now: int) -> Problem | None:
+    if desk.strict is not None:
+        desk.count_arrival(now)
+    if message.fields.get(tags.POSS_RESEND) == "Y" and _ignores_resend(desk, message):
+        return None
+    return _HANDLERS.get(message.type, _unsupported)(desk, message)
+
+
+def _ignores_resend(desk: Desk, message: Message) -> bool:
+    if message.type not in ("D", "F", "G"):
+        return False
+    if desk.strict is not None and message.type != "F":
+        return True
+    desk.queue.drain()
+    return desk.journal.answer(desk.session.comp_id, message.fields[tags.CL_ORD_ID]) is not None
+
+
+def _unsupported(desk: Desk, message: Message) -> None:
+    if message.type == "j":  # answering a reject with a reject might never end
+        return
+    desk.queue.drain()
+    body = (
+        f"45={int(message.fields[tags.MSG_SEQ_NUM])}\x01372={message.type}\x01380=3\x01"
+        f"58=A: MsgType {message.type} is not taken here; {', '.join(_HANDLERS)} are\x01"
+    )
+    desk.session.send("j", body, reversed_route(message.fields))

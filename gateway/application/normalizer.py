@@ -1,0 +1,157 @@
+"""NewOrderSingle and OrderCancelReplaceRequest, turned into the core's commands."""
+
+from collections.abc import Callable
+from operator import itemgetter
+
+from engine.commands import Replace, Request
+from engine.orders import Order, OrdType, Terms
+from engine.replacing import current_type
+from gateway.application import terms as order_terms
+from gateway.application import values
+from gateway.application.terms import ORD_TYPES, TERMS_TAGS, TermsReader
+from gateway.application.values import SERIES_TAGS, Refusal
+from gateway.codec import tags
+from gateway.codec.message import Fields, Message
+
+_CODES: dict[OrdType, str] = {"market": "1", "limit": "2", "stop": "3", "stop_limit": "4"}
+_MAX_REMEMBERED = 16_384
+# What a replace may not change, and the tag that says it.
+_FIXED = {
+    "buy": tags.SIDE,
+    "osi": tags.SYMBOL,
+    "tif": tags.TIME_IN_FORCE,
+    "expire_time": tags.EXPIRE_TIME,
+    "all_sessions": tags.SESSION_ELIGIBILITY,
+    "capacity": tags.CAPACITY,
+    "closes_position": tags.OPEN_CLOSE,
+    "routing": tags.ROUTING_INST,
+    "repricing": tags.DISPLAY_INDICATOR,
+    "min_quantity": tags.MIN_QTY,
+    "iso": tags.EXEC_INST,
+    "prevention": tags.PREVENT_MATCH,
+    "prevention_group": tags.PREVENT_MATCH,
+}
+
+
+class Normalizer:
+    """For one session. Its orders repeat a few sets of terms, so each set is read only once."""
+
+    def __init__(self, reader: TermsReader, max_quantity: int | None) -> None:
+        self._reader = reader
+        self._max_quantity = max_quantity
+        self._pickers: dict[tuple[int, ...], Callable[[Fields], object]] = {}
+        self._terms: dict[object, Terms] = {}
+        self._unchanged: set[object] = set()
+
+    def new_order(self, message: Message, order_id: int) -> Order:
+        fields = message.fields
+        key = self._key(message)
+        terms = self._terms.get(key)
+        if terms is None:
+            terms = self._reader.read(fields, order_terms.trading_sessions_of(message))
+            if len(self._terms) >= _MAX_REMEMBERED:
+                self._terms.clear()
+            self._terms[key] = terms
+        ord_type = ORD_TYPES[fields[tags.ORD_TYPE]]
+        price, stop_price = _prices(fields, ord_type, 0, 0)
+        return Order(
+            order_id,
+            terms,
+            values.check_id("ClOrdID (11)", fields[tags.CL_ORD_ID]),
+            ord_type,
+            self._quantity(fields),
+            price,
+            stop_price,
+            values.quantity(fields[tags.MAX_FLOOR]) if tags.MAX_FLOOR in fields else 0,
+        )
+
+    def replace(self, message: Message, order: Order, request: Request) -> Replace:
+        """Tags that are left out keep the order's values."""
+        fields = message.fields
+        code = fields.get(tags.ORD_TYPE) or _CODES[current_type(order)]
+        key = (order.terms, code, self._key(message))
+        if key not in self._unchanged:
+            self._check_terms_unchanged(message, order, code)
+            if len(self._unchanged) >= _MAX_REMEMBERED:
+                self._unchanged.clear()
+            self._unchanged.add(key)
+        values.check_id("ClOrdID (11)", request.cl_ord_id)
+        ord_type = ORD_TYPES[code]
+        price, stop_price = _prices(fields, ord_type, order.limit, order.stop_price)
+        display = fields.get(tags.MAX_FLOOR)
+        return Replace(
+            order.id,
+            request,
+            ord_type,
+            self._quantity(fields),
+            price,
+            stop_price,
+            order.display if display is None else values.quantity(display),
+        )
+
+    def _key(self, message: Message) -> object:
+        """Equal for two messages that have the same terms."""
+        fields = message.fields
+        present = message.tags
+        pick = self._pickers.get(present)
+        if pick is None:
+            if len(self._pickers) >= 256:
+                self._pickers.clear()
+            relevant = [tag for tag in present if tag in TERMS_TAGS]
+            pick = self._pickers[present] = itemgetter(tags.MSG_TYPE, *relevant)
+        if message.groups:
+            return pick, pick(fields), frozenset(order_terms.trading_sessions_of(message))
+        return pick, pick(fields)
+
+    def _quantity(self, fields: Fields) -> int:
+        quantity = values.quantity(fields[tags.ORDER_QTY])
+        if self._max_quantity is not None and quantity > self._max_quantity:
+            sentence = f"quantity {quantity} is above a strict session's {self._max_quantity}"
+            raise Refusal(sentence, code="size")
+        return quantity
+
+    def _check_terms_unchanged(self, message: Message, order: Order, code: str) -> None:
+        fields, old = message.fields, order.terms
+        trading_sessions = order_terms.trading_sessions_of(message)
+        if old.tif == "at_the_close" or code in order_terms.ON_CLOSE_TYPES or fields.get(59) == "7":
+            order_terms.refuse_all_sessions_on_close(fields, trading_sessions, code)
+        kept = values.read_echo(old.echo)
+        if old.tif == "at_the_close":
+            kept[tags.TIME_IN_FORCE] = "7"
+        kept.pop(tags.SESSION_ELIGIBILITY, None)
+        if not trading_sessions:
+            kept[tags.SESSION_ELIGIBILITY] = "A" if old.all_sessions else "R"
+        if fields.get(tags.SYMBOL, kept[tags.SYMBOL]) != kept[tags.SYMBOL]:
+            kept = {tag: value for tag, value in kept.items() if tag not in SERIES_TAGS}
+        merged = {**kept, **fields, tags.ORD_TYPE: code}
+        if old.on_close_type and merged[tags.TIME_IN_FORCE] == "0":
+            merged[tags.TIME_IN_FORCE] = "7"  # as it was read when the order was sent
+        new = self._reader.read(merged, trading_sessions)
+        changed = [tag for name, tag in _FIXED.items() if getattr(old, name) != getattr(new, name)]
+        echoed = (tags.ACCOUNT, tags.CLEARING_FIRM, tags.CLEARING_ACCOUNT)
+        changed += (tag for tag in echoed if merged.get(tag) != kept.get(tag))
+        if changed:
+            label = "the series" if changed[0] == tags.SYMBOL else self._label(changed[0])
+            raise Refusal(f"a replace cannot change {label}; cancel the order and send a new one")
+
+    def _label(self, tag: int) -> str:
+        return self._reader.dictionary.label(tag)
+
+
+def _prices(fields: Fields, ord_type: OrdType, price: int, stop_price: int) -> tuple[int, int]:
+    """The limit and stop prices that the type needs, given those that the order has."""
+    limit_text, stop_text = fields.get(tags.PRICE), fields.get(tags.STOP_PX)
+    if ord_type == "limit" and limit_text and not stop_text:
+        return values.price(limit_text), 0
+    name = ord_type.replace("_", "-")
+    found = []
+    for label, text, kept, needed in (
+        ("Price (44)", limit_text, price, "limit" in ord_type),
+        ("StopPx (99)", stop_text, stop_price, "stop" in ord_type),
+    ):
+        if text and not needed:
+            raise Refusal(f"a {name} order cannot carry {label}; remove it", "21.1(d)")
+        if needed and not (text or kept):
+            raise Refusal(f"a {name} order needs {label}", "21.1(d)")
+        found.append(values.price(text) if text else kept * needed)
+    return found[0], found[1]

@@ -1,0 +1,121 @@
+"""Reads single values out of valid fields. What the venue does not take is refused by name."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import TypeVar
+
+from engine.prices import DOLLAR, parse_price
+from engine.reasons import Code, Reason
+from engine.symbols import Contract, parse_osi
+from gateway.codec import tags
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.message import Fields, shown
+
+T = TypeVar("T")
+
+SERIES_TAGS = (
+    *(tags.SYMBOL, tags.SECURITY_TYPE, tags.MATURITY_MONTH_YEAR),
+    *(tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE),
+)
+_MAX_CL_ORD_ID = 20
+_HUGE = 10**15  # past every limit, and within what the store can hold
+
+# Instructions that would change the trade, each with the one value that does not, if any.
+NOT_OFFERED: dict[int, str | None] = {
+    **dict.fromkeys((152, 168, 210, 211, 388, 389, 432, 192, 193, 62, 367, 188, 189, 190, 191)),
+    tags.CURRENCY: "USD",
+    tags.SETTLMNT_TYP: "0",
+    tags.FOREX_REQ: "N",
+    tags.CONTRACT_MULTIPLIER: "100",
+}
+
+
+class Refusal(Exception):
+    """The gateway's own answer to a message. Nothing of it reaches the queue."""
+
+    def __init__(self, sentence: str, rule: str = "", code: Code = "not_allowed") -> None:
+        self.reason = Reason(code, sentence, rule)
+
+
+def check_id(name: str, value: str) -> str:
+    if len(value) > _MAX_CL_ORD_ID or not (value.isascii() and value.isprintable()):
+        limit = f"at most {_MAX_CL_ORD_ID} printable ASCII characters"
+        raise Refusal(f"{name} '{shown(value)}' must be {limit}")
+    return value
+
+
+@lru_cache(maxsize=16_384)
+def price(text: str) -> int:
+    value = parse_price(text)
+    if value is None:
+        raise Refusal(f"price {text} is not on a tick", "21.5")
+    if not 0 < value < _HUGE:
+        raise Refusal(f"price {text} is {'not above zero' if value <= 0 else 'too high'}", "21.5")
+    return value
+
+
+@lru_cache(maxsize=4096)
+def quantity(text: str) -> int:
+    value = parse_price(text)
+    if value is None or value % DOLLAR or value < 0:
+        raise Refusal(f"quantity {text} is not a whole number of contracts", code="size")
+    if value > _HUGE:
+        raise Refusal(f"quantity {text} is too large", code="size")
+    return value // DOLLAR
+
+
+def choice(dictionary: Dictionary, tag: int, value: str, offered: Mapping[str, T]) -> T:
+    if value not in offered:
+        taken = ", ".join(offered)
+        raise Refusal(f"{describe(dictionary, tag, value)} is not offered; use one of {taken}")
+    return offered[value]
+
+
+def describe(dictionary: Dictionary, tag: int, value: str) -> str:
+    meaning = dictionary.fields[tag].values.get(value, "").replace("_", " ").lower()
+    return f"{dictionary.fields[tag].name} {tag}={shown(value)}" + (meaning and f" ({meaning})")
+
+
+def check_offered(dictionary: Dictionary, fields: Fields) -> None:
+    for tag in sorted(NOT_OFFERED.keys() & fields.keys()):
+        value = fields[tag]
+        if (value.rstrip("0").rstrip(".") if "." in value else value) != NOT_OFFERED[tag]:
+            raise Refusal(f"{describe(dictionary, tag, value)} is not offered; remove it")
+
+
+def series(dictionary: Dictionary, fields: Fields, cboe_symbols: Mapping[str, str]) -> str:
+    """The OSI symbol of the series that the fields name."""
+    symbol = fields.get(tags.SYMBOL, "")
+    choice(dictionary, tags.SECURITY_TYPE, fields.get(tags.SECURITY_TYPE, "OPT"), {"OPT": None})
+    missing = [tag for tag in SERIES_TAGS[2:] if tag not in fields]
+    named = parse_osi(cboe_symbols.get(symbol, symbol))
+    if named is not None and len(missing) == len(SERIES_TAGS[2:]):
+        return named.osi
+    if missing:
+        raise _unknown(
+            f"Symbol (55) '{shown(symbol)}' does not name a series: send an OSI or Cboe symbol"
+            f" alone, or a root with {', '.join(map(dictionary.label, missing))}"
+        )
+    month, day, right, strike = (fields[tag] for tag in SERIES_TAGS[2:])
+    root = named.root if named else symbol
+    contract = Contract(root, int(month) * 100 + int(day), not int(right), parse_price(strike) or 0)
+    if (
+        not contract.is_valid
+        or parse_osi(contract.osi) != contract
+        or named not in (None, contract)
+    ):
+        raise _unknown(f"no series is {shown(symbol)} {month} day {day} at a strike of {strike}")
+    return contract.osi
+
+
+def echo(fields: Fields, echoed: tuple[int, ...]) -> str:
+    return "".join([f"{tag}={fields[tag]}\x01" for tag in echoed if tag in fields])
+
+
+def read_echo(text: str) -> Fields:
+    pairs = (field.partition("=") for field in text.split("\x01")[:-1])
+    return {int(tag): value for tag, _, value in pairs}
+
+
+def _unknown(sentence: str) -> Refusal:
+    return Refusal(sentence, code="unknown_series")

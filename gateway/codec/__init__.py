@@ -1,0 +1,1 @@
+"""FIX on the wire: framing, the dictionary, and validation from it."""

@@ -1,0 +1,98 @@
+"""The dictionary in QuickFIX's XML format, compiled into what the validator needs."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from msgspec import Struct
+
+# Python's int and float take much that FIX does not, so every format is spelt out.
+_INT = r"-?[0-9]{1,32}"
+_DECIMAL = r"-?(?:[0-9]{1,32}(?:\.[0-9]{0,32})?|\.[0-9]{1,32})"
+_MONTH = r"[0-9]{4}(?:0[1-9]|1[0-2])"
+_DATE = _MONTH + r"(?:0[1-9]|[12][0-9]|3[01])"
+_TIME = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]:(?:[0-5][0-9]|60)(?:\.(?:[0-9]{3}){1,3})?"
+_TEXT = r"[^\x01]+"
+_FORMATS = {
+    "INT": _INT,
+    "LENGTH": r"[0-9]{1,32}",
+    "NUMINGROUP": r"[0-9]{1,32}",
+    "DAYOFMONTH": r"0{0,30}(?:[1-9]|[12][0-9]|3[01])",
+    "MONTHYEAR": _MONTH,
+    "LOCALMKTDATE": _DATE,
+    "UTCTIMESTAMP": f"{_DATE}-{_TIME}",
+    "CHAR": r"[^\x01]",
+    "BOOLEAN": "[YN]",
+    "DATA": r"[\s\S]+",
+    **dict.fromkeys(("PRICE", "PRICEOFFSET", "QTY", "AMT", "FLOAT"), _DECIMAL),
+    **dict.fromkeys(("STRING", "MULTIPLEVALUESTRING", "CURRENCY", "EXCHANGE"), _TEXT),
+}
+
+# What FIX 4.2 defines, used here or not: it tells "unknown" from "not taken here".
+_FIX42_TAGS = frozenset([*range(1, 101), *range(102, 220), 223, 231, *range(262, 447)])
+FIX42_MSG_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
+
+
+class Field(Struct, frozen=True):
+    tag: int
+    name: str
+    type: str
+    values: dict[str, str]  # what each enumerated value means
+    format: re.Pattern[str]
+    valid: re.Pattern[str]  # the format, narrowed to the values if there are any
+
+
+class Layout(Struct, frozen=True):
+    """The fields of a message's body, its header, or one entry of a group."""
+
+    name: str
+    tags: dict[int, bool]  # in order; True if required
+    groups: dict[int, "Layout"]
+
+
+class Dictionary:
+    def __init__(self, path: Path) -> None:
+        root = ElementTree.parse(path).getroot()
+        fields = map(_field, root.findall("fields/field"))
+        self.fields = {field.tag: field for field in fields}
+        self.tag_of = {field.name: tag for tag, field in self.fields.items()}
+        self.header = self._layout(root.findall("header")[0])
+        self.trailer = self._layout(root.findall("trailer")[0])
+        self.messages = {
+            element.attrib["msgtype"]: self._layout(element)
+            for element in root.findall("messages/message")
+        }
+        self.length_tag_of = {
+            tag: self.tag_of.get(f"{field.name}Len") or self.tag_of[f"{field.name}Length"]
+            for tag, field in self.fields.items()
+            if field.type == "DATA"
+        }
+
+    def knows(self, tag: int) -> bool:
+        return tag in self.fields or tag in _FIX42_TAGS
+
+    def label(self, tag: int) -> str:
+        field = self.fields.get(tag)
+        return f"{field.name} ({tag})" if field else f"tag {tag}"
+
+    def _layout(self, element: ElementTree.Element) -> Layout:
+        children = {self.tag_of[child.attrib["name"]]: child for child in element}
+        return Layout(
+            element.get("name", element.tag),
+            {tag: child.get("required") == "Y" for tag, child in children.items()},
+            {tag: self._layout(child) for tag, child in children.items() if child.tag == "group"},
+        )
+
+
+def _field(element: ElementTree.Element) -> Field:
+    kind = element.attrib["type"]
+    values = {value.attrib["enum"]: value.attrib["description"] for value in element}
+    valid = _FORMATS[kind]
+    if values:
+        valid = f"(?:{'|'.join(map(re.escape, values))})"
+        if kind == "INT":
+            valid = f"0{{0,31}}{valid}"
+        elif kind == "MULTIPLEVALUESTRING":
+            valid = f"{valid}(?: {valid})*"
+    tag, name = int(element.attrib["number"]), element.attrib["name"]
+    return Field(tag, name, kind, values, re.compile(_FORMATS[kind]), re.compile(valid))

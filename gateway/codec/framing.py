@@ -1,0 +1,111 @@
+"""Cuts a byte stream into FIX messages, and wraps a message for the wire.
+
+Text is Latin-1 throughout the gateway, so that one character is one byte, whatever the bytes.
+"""
+
+import re
+from zlib import adler32
+
+from msgspec import Struct
+
+BEGIN_STRING = "FIX.4.2"
+
+_HEAD = re.compile(rb"8=[^\x01]{1,16}\x019=([0-9]{1,32})\x01")
+_PART_OF_HEAD = re.compile(rb"8(=([^\x01]{0,16}|[^\x01]{1,16}\x01(9(=[0-9]{0,32})?)?))?")
+_START = b"8=FIX"
+_CHECKSUM_TAG = b"\x0110="
+_TRAILERS = [b"10=%03d\x01" % value for value in range(256)]
+
+
+class Garbled(Struct, frozen=True):
+    why: str
+
+
+class Oversized(Struct, frozen=True):
+    why: str
+
+
+def trailer(data: bytes) -> bytes:
+    # Adler-32's low half is one plus the sum of the bytes, until that passes 65,520.
+    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
+        return _TRAILERS[(adler32(data) - 1) & 255]
+    return _TRAILERS[sum(data) & 255]
+
+
+def encode(fields: str) -> bytes:
+    """A whole message, from its fields starting at MsgType."""
+    data = f"8=FIX.4.2\x019={len(fields)}\x01{fields}".encode("latin-1", "replace")
+    return data + trailer(data)
+
+
+class Framer:
+    def __init__(self, max_message: int) -> None:
+        self._max_message = max_message
+        self._data = b""
+        self._start = 0
+        self._arrived: list[bytes] = []
+        self._arrived_size = 0
+        self._wanted = 0  # how many bytes it takes before another look is worthwhile
+
+    @property
+    def buffered(self) -> int:
+        return len(self._data) - self._start + self._arrived_size
+
+    def feed(self, data: bytes) -> None:
+        self._arrived.append(data)
+        self._arrived_size += len(data)
+
+    def put_back(self, frame: bytes) -> None:
+        """Undoes the `next` that returned this frame."""
+        self._start -= len(frame)
+
+    def next(self) -> bytes | Garbled | Oversized | None:
+        """The next frame, or None until more bytes come."""
+        if self._arrived:
+            if self.buffered < self._wanted:
+                return None
+            self._data = b"".join([self._data[self._start :], *self._arrived])
+            self._start = self._arrived_size = self._wanted = 0
+            self._arrived.clear()
+        data, start = self._data, self._start
+        head = _HEAD.match(data, start)
+        if head is None:
+            return self._skip_to_a_start() if start < len(data) else None
+        end = head.end() + int(head[1])
+        if end + 7 - start > self._max_message:
+            return self._oversized(f"BodyLength is {int(head[1])}")
+        if data.startswith(trailer(data[start:end]), end) and data[end - 1] == 1:
+            self._start = end + 7
+            return data[start : end + 7]
+        return self._skip_bad_frame(end)
+
+    def _skip_bad_frame(self, end: int) -> Garbled | Oversized | None:
+        """A frame runs to the first checksum field at or after the place its length names."""
+        data, start = self._data, self._start
+        checksum = data.find(_CHECKSUM_TAG, end - 1)
+        last = data.find(b"\x01", checksum + 1) if checksum >= 0 else -1
+        if last < 0:
+            if len(data) - start > self._max_message:
+                return self._oversized("no CheckSum ends the message")
+            self._wanted = end + 4 - start
+            return None
+        self._start = last + 1
+        if checksum != end - 1:
+            return Garbled("BodyLength (9) does not end where CheckSum (10) starts")
+        expected = trailer(data[start:end])[3:6].decode()
+        return Garbled(f"CheckSum (10) is wrong: the bytes add up to {expected}")
+
+    def _skip_to_a_start(self) -> Garbled | None:
+        data, start = self._data, self._start
+        if _PART_OF_HEAD.fullmatch(data, start):
+            return None
+        found = data.find(_START, start + 1)
+        if found < 0:
+            # The last few bytes may be the first of the next message.
+            tails = range(max(start + 1, len(data) - len(_START)), len(data))
+            found = next((at for at in tails if _START.startswith(data[at:])), len(data))
+        self._start = found
+        return Garbled("a message must start with BeginString (8) and BodyLength (9)")
+
+    def _oversized(self, what: str) -> Oversized:
+        return Oversized(f"{what}; a message may be at most {self._max_message} bytes")

@@ -1,0 +1,89 @@
+"""A parsed message, and what can be wrong with one."""
+
+import re
+
+from msgspec import Struct
+
+from gateway.codec.dictionary import Dictionary
+
+Fields = dict[int, str]
+
+# SessionRejectReason (373)
+UNKNOWN_TAG = 0
+MISSING_TAG = 1
+TAG_NOT_FOR_MESSAGE = 2
+EMPTY_VALUE = 4
+BAD_VALUE = 5
+BAD_FORMAT = 6
+WRONG_COMP_ID = 9
+SENDING_TIME_ACCURACY = 10
+BAD_MSG_TYPE = 11
+
+# Password, NewPassword, and the data fields in which FIX 4.2 clients put credentials.
+SECRET_TAGS = frozenset({554, 925, 96, 91})
+_TAG = re.compile(r"(-?[0-9]{1,18})=")
+# Each pair is a tag and the one it comes back as.
+_REVERSED = ((57, 50), (50, 57), (143, 142), (142, 143))
+_REVERSED_THIRD_PARTY = ((128, 115), (115, 128), (129, 116), (116, 129), (145, 144), (144, 145))
+ROUTE_TAGS = tuple(tag for tag, _ in _REVERSED + _REVERSED_THIRD_PARTY)
+
+
+class Problem(Struct, frozen=True):
+    """Grounds for a session Reject."""
+
+    reason: int | None
+    tag: int | None
+    text: str
+
+
+class Entry(Struct):
+    """One entry of a repeating group."""
+
+    fields: Fields
+    groups: dict[int, list["Entry"]]
+
+
+class Message(Struct, gc=False):
+    type: str
+    fields: Fields  # header and body; the groups' fields are in their entries
+    groups: dict[int, list[Entry]]
+    logged: bytes  # the frame, with any secret blanked
+    tags: tuple[int, ...] = ()  # the keys of `fields`
+    problem: Problem | None = None
+
+
+def split(dictionary: Dictionary, text: str) -> list[tuple[int, str]] | None:
+    """A frame's fields in order, or None if a tag is no number. Data fields may hold SOH."""
+    pairs = []
+    seen: Fields = {}
+    position = 0
+    while position < len(text):
+        match = _TAG.match(text, position)
+        if match is None:
+            return None
+        tag, start = int(match[1]), match.end()
+        end = text.index("\x01", start)
+        if tag in dictionary.length_tag_of:
+            length = seen.get(dictionary.length_tag_of[tag], "")
+            if is_count(length) and text.startswith("\x01", start + int(length), len(text) - 1):
+                end = start + int(length)
+        value = seen[tag] = text[start:end]
+        pairs.append((tag, value))
+        position = end + 1
+    return pairs
+
+
+def is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 32
+
+
+def shown(value: str) -> str:
+    """A client's value as it is quoted in a text: short, and with no control character."""
+    text = value if len(value) <= 48 else value[:45] + "..."
+    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
+
+
+def reversed_route(fields: Fields, *, third_party: bool = True) -> str:
+    """The header fields that address a reply."""
+    pairs = _REVERSED + _REVERSED_THIRD_PARTY if third_party else _REVERSED
+    return "".join([f"{back}={fields[tag]}\x01" for tag, back in pairs if fields.get(tag)])

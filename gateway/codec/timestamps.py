@@ -1,0 +1,32 @@
+"""UTCTimestamp, to and from milliseconds since the epoch."""
+
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def format_timestamp(time: int) -> str:
+    return f"{_format_second(time // 1000)}.{time % 1000:03d}"
+
+
+def parse_timestamp(text: str) -> int | None:
+    """For text in the right format. None if the date does not exist."""
+    second = _parse_second(text[:17])
+    return None if second is None else second * 1000 + int(text[18:21] or "0")
+
+
+@lru_cache(maxsize=16)
+def _format_second(second: int) -> str:
+    return f"{_EPOCH + timedelta(seconds=second):%Y%m%d-%H:%M:%S}"
+
+
+@lru_cache(maxsize=256)
+def _parse_second(text: str) -> int | None:
+    parts = (text[:4], text[4:6], text[6:8], text[9:11], text[12:14])
+    year, month, day, hour, minute = map(int, parts)
+    try:
+        start = datetime(year, month, day, hour, minute, tzinfo=UTC)
+    except ValueError:
+        return None
+    return int(start.timestamp()) + int(text[15:17])  # added, since it may be a leap second

@@ -1,0 +1,126 @@
+"""One batch: read, match, commit, and only then send. It is told the time and does no waiting."""
+
+from collections.abc import Callable
+
+from engine.commands import Tick
+from gateway.connection import Connection, Transport
+from gateway.session.link import Link
+from gateway.venue import Venue
+
+# Each bounds how long a batch takes, and so how long any other client waits for its turn.
+_MESSAGES_PER_CONNECTION = 512
+_STEPS_PER_BATCH = 1000
+_TIMERS_EVERY = 20  # milliseconds
+_STORE_CLOCK_EVERY = 1000
+
+
+class Pump:
+    def __init__(self, venue: Venue, venue_time: Callable[[], int]) -> None:
+        self.venue = venue
+        self.venue_time = venue_time
+        # Dicts as ordered sets, so that a batch's order does not depend on addresses.
+        self.connections: dict[Connection, None] = {}
+        self._readable: dict[Connection, None] = {}
+        self._writable: dict[Connection, None] = {}
+        self._by_link: dict[Link, Connection] = {}
+        self._timers_due = self._clock_due = 0
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every command so far has been applied in full."""
+        return not (self.venue.queue or self.venue.core.busy)
+
+    def connect(self, transport: Transport, peer: str, wall: int) -> Connection:
+        connection = Connection(Link(self.venue, peer, wall), transport)
+        limit = self.venue.settings.limits.connections
+        if len(self.connections) >= limit:
+            connection.link.refuse("", f"the venue already has its limit of {limit} connections")
+            connection.abort("refused")
+        else:
+            self.connections[connection] = None
+            self._by_link[connection.link] = connection
+        return connection
+
+    def received(self, connection: Connection, data: bytes) -> None:
+        connection.feed(data)
+        self.attend(connection)
+
+    def ended(self, connection: Connection, *, gone: bool) -> None:
+        """The client has stopped sending. What it sent before is still read."""
+        connection.at_eof = True
+        connection.gone |= gone
+        self.attend(connection)
+
+    def attend(self, connection: Connection) -> None:
+        if connection in self.connections:
+            self._readable[connection] = None
+
+    def connection_of(self, link: Link) -> Connection:
+        return self._by_link[link]
+
+    def run(self, wall: int, *, store_clock: bool = False) -> bool:
+        """One batch. Says whether another should follow at once."""
+        venue, queue = self.venue, self.venue.queue
+        venue.wire.set_time(wall)
+        if not venue.core.busy and (now := self.venue_time()) > venue.exchange.now:
+            queue.put(Tick(now))
+        queue.work(_STEPS_PER_BATCH)
+        self._read()
+        if not wall < self._timers_due <= wall + _TIMERS_EVERY:
+            self._timers_due = wall + _TIMERS_EVERY
+            self._check_time()
+        queue.drain()
+        self._commit(store_clock=store_clock or wall >= self._clock_due)
+        more = self._send()
+        if venue.store.backlog.is_full:
+            venue.store.index()
+        return more or bool(self._readable) or not self.is_settled
+
+    def _read(self) -> None:
+        queue, core = self.venue.queue, self.venue.core
+        readable, self._readable = self._readable, {}
+        # A fair share of the queue each, so that a flood from one leaves room for the others.
+        budget = max(1, min(_MESSAGES_PER_CONNECTION, queue.capacity // max(1, len(readable))))
+        for connection in readable:
+            link = connection.link
+            self._writable[connection] = None
+            if connection.dropped:
+                link.close(connection.dropped)
+            elif link.read(budget, core_busy=core.busy):
+                self._readable[connection] = None
+            elif connection.at_eof:
+                link.close("the client closed the connection")
+            if len(queue) >= queue.capacity:
+                queue.drain()
+
+    def _check_time(self) -> None:
+        now = self.venue.wire.now
+        for connection in self.connections:
+            link = connection.link
+            link.check_time(unread=connection in self._readable)
+            if link.state == "closed" and now >= link.deadline:
+                connection.abort("closed")  # its last bytes were never read
+            if link.state == "closed" or not link.outbox.is_empty:
+                self._writable[connection] = None
+
+    def _commit(self, *, store_clock: bool) -> None:
+        venue = self.venue
+        for session in venue.wire.active:
+            if session.link is not None:
+                self._writable[self._by_link[session.link]] = None
+        venue.commit(clock_too=store_clock)
+        if store_clock:
+            self._clock_due = venue.wire.now + _STORE_CLOCK_EVERY
+
+    def _send(self) -> bool:
+        writable, self._writable = self._writable, {}
+        for connection in writable:
+            if connection.flush(self.venue.history.sent):
+                self._writable[connection] = None
+            if connection.link.state != "closed":
+                if connection.dropped:
+                    self.attend(connection)
+            elif connection.gone and connection.at_eof:
+                self.connections.pop(connection, None)
+                self._by_link.pop(connection.link, None)
+        return bool(self._writable)

@@ -1,0 +1,1 @@
+"""The FIX session protocol. It does no I/O, and is told the time."""

@@ -1,0 +1,34 @@
+"""What the session layer needs from the venue around it."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.message import Message, Problem
+from gateway.session.logon import LogonAttempt
+from gateway.session.session import Session, Wire
+from gateway.settings import GatewaySettings
+
+
+class Host(Protocol):
+    @property
+    def settings(self) -> GatewaySettings: ...
+
+    @property
+    def dictionary(self) -> Dictionary: ...
+
+    @property
+    def wire(self) -> Wire: ...
+
+    @property
+    def sessions(self) -> Mapping[str, Session]: ...
+
+    def deliver(self, session: Session, message: Message) -> Problem | None:
+        """Takes an application message, or gives grounds for a session Reject."""
+
+    def fence(self) -> None:
+        """Answers everything delivered so far, so that what is sent next comes after it."""
+
+    def record_logon(self, attempt: LogonAttempt) -> None: ...
+
+    def disconnected(self, session: Session, why: str) -> None: ...

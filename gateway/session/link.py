@@ -1,0 +1,161 @@
+"""One connection's life, with no I/O: bytes and time in, bytes out.
+
+    awaiting_logon --valid Logon--> logged_on --we send Logout--> logging_out
+          |                             |                             |
+          | anything else, or           | their Logout, a number      | their Logout,
+          | no Logon in time            | too low, or silence         | or a timeout
+          +-----------------------------+-------> closed <------------+
+
+What each message means once the client has logged on is in `conversation`.
+"""
+
+from typing import Literal
+
+import structlog
+
+from gateway.codec import tags
+from gateway.codec.framing import Framer, Garbled, Oversized
+from gateway.codec.message import Message, shown
+from gateway.codec.parser import Parser
+from gateway.session import logon
+from gateway.session.conversation import Conversation
+from gateway.session.host import Host
+from gateway.session.logon import LogonAttempt
+from gateway.session.outbox import Outbox
+from gateway.session.resend import msg_type_of
+from gateway.session.session import Session
+
+log = structlog.get_logger()
+
+State = Literal["awaiting_logon", "logged_on", "logging_out", "closed"]
+
+
+class Link:
+    def __init__(self, host: Host, peer: str, now: int) -> None:
+        self.host = host
+        self.peer = peer
+        self.state: State = "awaiting_logon"
+        self.framer = Framer(host.settings.limits.message_bytes)
+        self.parser = Parser(host.dictionary, ignore_unknown_tags=True)
+        self.outbox = Outbox()
+        self.session: Session | None = None
+        self.conversation: Conversation | None = None
+        self.last_heard = self.last_sent = now
+        # For the Logon, for the reply to our Logout, or for the last bytes to leave.
+        self.deadline = now + int(host.settings.limits.logon_seconds * 1000)
+        self._garbled = 0
+
+    def read(self, budget: int, *, core_busy: bool) -> bool:
+        """Takes up to so many messages, and says whether there may be more.
+
+        While the core is busy only heartbeats pass. The rest stay unread and uncounted, so that
+        a commit never stores the number of a message without its effects.
+        """
+        for _ in range(budget):
+            if self.state == "closed":
+                return False
+            conversation = self.conversation
+            if conversation is not None and conversation.gap is not None:
+                if core_busy:
+                    return True
+                if conversation.release_one():
+                    continue
+            frame = self.framer.next()
+            if frame is None:
+                return False
+            if not isinstance(frame, bytes):
+                self._unreadable(frame)
+            elif conversation is None:
+                self._log_on(frame)
+            elif core_busy and msg_type_of(frame) not in (b"0", b"1"):
+                self.framer.put_back(frame)
+                return True
+            elif isinstance(message := self.parser.parse(frame), Garbled):
+                self._unreadable(message)
+            else:
+                self.last_heard = self.host.wire.now
+                conversation.receive(message, frame)
+        return True
+
+    def check_time(self, *, unread: bool) -> None:
+        """`unread`: the venue has yet to read what the client sent, so it is not silent."""
+        now = self.host.wire.now
+        if unread:
+            self.last_heard = now
+        if self.state == "awaiting_logon" and now >= self.deadline:
+            seconds = self.host.settings.limits.logon_seconds
+            self.refuse("", f"no Logon came within {seconds:g} s")
+        elif self.state == "logging_out" and now >= self.deadline:
+            self.close("the client did not answer the venue's Logout")
+        elif self.state == "logged_on" and self.conversation:
+            self.conversation.check_time(now)
+
+    def log_out(self, text: str) -> None:
+        """Sends Logout, and closes on the reply or after a short wait."""
+        if self.state == "logged_on" and self.conversation:
+            log.info("logging out", session=self.conversation.session.comp_id, reason=text)
+            self.conversation.send("5", f"58={text}\x01")
+            self._enter("logging_out")
+        elif self.state == "awaiting_logon":
+            self.close(text)
+
+    def expel(self, text: str) -> None:
+        """Sends Logout, and closes without waiting."""
+        self.log_out(text)
+        self.close(text)
+
+    def close(self, why: str) -> None:
+        """Frees the session at once. What is already in the outbox still goes."""
+        if self.state != "closed":
+            if self.session is not None:
+                self.host.fence()
+                self.session.link = None
+                self.host.disconnected(self.session, why)
+            self._enter("closed")
+
+    def refuse(self, comp_id: str, why: str) -> None:
+        self._record(comp_id, why, accepted=False)
+        self.close(why)
+
+    def _enter(self, state: State) -> None:
+        self.state = state
+        self.deadline = self.host.wire.now + int(self.host.settings.limits.logout_seconds * 1000)
+
+    def _unreadable(self, frame: Garbled | Oversized) -> None:
+        if self.session is None:
+            self.refuse("", f"the first message is not readable FIX: {frame.why}")
+        elif isinstance(frame, Oversized):
+            self.expel(frame.why)
+        else:
+            self._garbled += 1
+            if self._garbled.bit_count() == 1:  # the 1st, 2nd, 4th, 8th: a flood stays short
+                comp_id, count = self.session.comp_id, self._garbled
+                log.warning("garbled message ignored", session=comp_id, why=frame.why, count=count)
+
+    def _log_on(self, frame: bytes) -> None:
+        host = self.host
+        # Read leniently first, as only the sender's settings say whether unknown tags may pass.
+        message = self.parser.parse(frame)
+        if isinstance(message, Garbled):
+            self._unreadable(message)
+            return
+        comp_id = message.fields.get(tags.SENDER_COMP_ID, "")
+        session = host.sessions.get(comp_id)
+        if session is not None:
+            self.parser = Parser(host.dictionary, session.settings.ignore_unknown_tags)
+            message = self.parser.parse(frame)
+            assert isinstance(message, Message)
+        if why := logon.why_refused(message, host.sessions, host.settings, host.wire.now):
+            self.refuse(comp_id, why)
+            return
+        assert session is not None
+        host.fence()
+        self.session, session.link, self.state = session, self, "logged_on"
+        self.last_heard = host.wire.now
+        self.conversation = Conversation(self, session)
+        why = self.conversation.begin(message)
+        self._record(comp_id, why or "", accepted=why is None)
+
+    def _record(self, comp_id: str, reason: str, *, accepted: bool) -> None:
+        attempt = LogonAttempt(self.host.wire.now, self.peer, shown(comp_id), accepted, reason)
+        self.host.record_logon(attempt)

@@ -1,0 +1,54 @@
+"""What the gateway is configured with."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from engine.rules import CancelScope
+
+Role = Literal["order", "bulk", "drop_copy"]
+
+
+class SessionSettings(Struct, frozen=True, kw_only=True):
+    comp_id: str
+    firm: str
+    role: Role = "order"
+    cancel_on_disconnect: CancelScope = "none"
+    reset_on_logon: bool = False
+    strict: bool = False
+    ignore_unknown_tags: bool = False
+    order_by_order: bool = False
+    # Only a digest is kept, so that no log or traceback can show the password.
+    password_sha256: bytes = b""
+
+
+class Limits(Struct, frozen=True, kw_only=True):
+    message_bytes: int
+    logon_seconds: float
+    logout_seconds: float
+    sending_time_seconds: float
+    connections: int
+    messages_behind_gap: int
+    bytes_behind_gap: int
+    unread_bytes: int
+    queue: int
+    quote_entries: int
+
+
+class Strict(Struct, frozen=True, kw_only=True):
+    """What a `strict` session is held to."""
+
+    target_sub_id: str
+    min_heartbeat: int
+    max_heartbeat: int
+    max_quantity: int
+    messages_per_second: int
+
+
+class GatewaySettings(Struct, frozen=True, kw_only=True):
+    comp_id: str
+    sessions: tuple[SessionSettings, ...]
+    limits: Limits
+    strict: Strict
+    daily_reset: int  # milliseconds after midnight UTC
+    cboe_symbols: dict[str, str] = {}  # to OSI symbols

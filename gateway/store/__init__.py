@@ -1,0 +1,1 @@
+"""The SQLite store: a journal of batches, and tables that index it."""

@@ -1,0 +1,136 @@
+"""Creates, checks, locks and opens the database file."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from gateway.store.records import StoreError
+
+FORMAT = 1
+FILE_NAME = "closebell.db"
+_APPLICATION_ID = 0x436C6F73
+# Checking every page takes as long as the history is; past this size, records are checked as read.
+_FULL_CHECK_BYTES = 64 * 2**20
+
+LIVE = "state IN ('held', 'stop', 'booked')"
+_SCHEMA = f"""
+CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
+CREATE TABLE batches (id INTEGER PRIMARY KEY, facts BLOB NOT NULL, pages BLOB NOT NULL);
+CREATE TABLE sessions (comp_id TEXT PRIMARY KEY, numbers BLOB NOT NULL) WITHOUT ROWID;
+CREATE TABLE classes (root TEXT PRIMARY KEY, image BLOB NOT NULL) WITHOUT ROWID;
+CREATE TABLE series (osi TEXT PRIMARY KEY, image BLOB NOT NULL) WITHOUT ROWID;
+CREATE TABLE orders (
+    id INTEGER PRIMARY KEY, session TEXT, cl_ord_id TEXT, osi TEXT, state TEXT, quote INTEGER,
+    image BLOB NOT NULL,
+    last_batch INTEGER,
+    batches TEXT  -- "first-last " for each run of batches that may hold its events
+);
+CREATE INDEX live_orders ON orders (id) WHERE {LIVE};
+CREATE TABLE answers (key TEXT PRIMARY KEY, order_id INTEGER) WITHOUT ROWID;
+CREATE TABLE trades (id INTEGER PRIMARY KEY, osi TEXT, image BLOB NOT NULL, last_batch INTEGER);
+CREATE TABLE pages (
+    session TEXT, batch INTEGER, position INTEGER, epoch INTEGER, next_out INTEGER,
+    PRIMARY KEY (session, batch, position)
+) WITHOUT ROWID;
+CREATE INDEX pages_by_number ON pages (session, epoch, next_out);
+CREATE TABLE days (date INTEGER PRIMARY KEY, first_batch INTEGER);
+"""
+TABLES = (
+    *("meta", "batches", "sessions", "classes", "series"),
+    *("orders", "answers", "trades", "pages", "days"),
+)
+
+
+@contextmanager
+def explained(doing: str) -> Iterator[None]:
+    """Turns SQLite's and the system's errors into one that says what could not be done."""
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 255
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise StoreError(f"the store is damaged: {error}") from error
+        hint = "; is the disk full?" if code == sqlite3.SQLITE_IOERR else ""
+        raise StoreError(f"cannot {doing}: {error}{hint}") from error
+
+
+def lock(folder: Path) -> sqlite3.Connection:
+    """Held until it is closed or the process dies. SQLite's file locks work on every platform."""
+    with explained("use the folder"):
+        folder.mkdir(parents=True, exist_ok=True)
+        holder = sqlite3.connect(folder / "lock", timeout=0, isolation_level=None)
+        try:
+            holder.execute("PRAGMA journal_mode = OFF")
+            holder.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            holder.close()
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise StoreError("the store is in use by another venue; stop it first") from error
+    return holder
+
+
+def create_if_absent(folder: Path) -> None:
+    path = folder / FILE_NAME
+    if path.exists():
+        return
+    if path.with_name(f"{FILE_NAME}-wal").exists():
+        raise StoreError(f"the store is damaged: {FILE_NAME} is gone, but its log is there")
+    # Built aside, so that a file under the real name is always a whole store.
+    draft = path.with_suffix(".new")
+    with explained("create the store"):
+        for leftover in folder.glob(f"{draft.name}*"):
+            leftover.unlink()
+        with closing(sqlite3.connect(draft, isolation_level=None)) as database:
+            database.executescript(
+                f"""PRAGMA page_size = 8192; BEGIN; {_SCHEMA}
+                PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};
+                COMMIT; PRAGMA journal_mode = WAL;"""
+            )
+        draft.replace(path)
+
+
+def open_for_reading(folder: Path) -> sqlite3.Connection:
+    """Read-only, so that a store that is refused is left as it was."""
+    path = folder.absolute() / FILE_NAME
+    if not path.is_file():
+        raise StoreError(f"there is no store: {FILE_NAME} is not in the folder")
+    with explained("read the store"):
+        if not path.stat().st_size:
+            raise StoreError(f"the store is damaged: {FILE_NAME} is empty")
+        database = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, isolation_level=None)
+        try:
+            _check(database, path)
+        except BaseException:
+            database.close()
+            raise
+    return database
+
+
+def open_for_writing(folder: Path, *, fsync: bool) -> sqlite3.Connection:
+    with explained("open the store"):
+        database = sqlite3.connect(folder / FILE_NAME, isolation_level=None)
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute(f"PRAGMA synchronous = {'FULL' if fsync else 'OFF'}")
+        database.execute(f"PRAGMA fullfsync = {int(fsync)}")  # macOS's fsync stops at the cache
+        database.execute("PRAGMA secure_delete = OFF")  # some builds zero every freed page
+        database.execute("PRAGMA cache_size = -8192")
+    return database
+
+
+def _check(database: sqlite3.Connection, path: Path) -> None:
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise StoreError(f"the store is damaged, or {FILE_NAME} is not a Closebell store")
+    found = database.execute("PRAGMA user_version").fetchone()[0]
+    if found > FORMAT:
+        raise StoreError(
+            f"the store has format {found}, which is newer than this release's {FORMAT};"
+            " upgrade Closebell"
+        )
+    if found != FORMAT:
+        raise StoreError(f"the store is damaged: it names format {found}, which never existed")
+    if path.stat().st_size <= _FULL_CHECK_BYTES:
+        verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
+        if verdict != "ok":
+            raise StoreError(f"the store is damaged: {' '.join(verdict.split())}")

@@ -1,0 +1,63 @@
+"""The batch being built, and the lookups that must see it as well as the store."""
+
+from engine.exchange import Exchange
+from engine.orders import Order
+from gateway.store.database import explained
+from gateway.store.records import Counters, Facts, unseal
+from gateway.store.store import Store
+
+
+class Journal:
+    def __init__(self, store: Store, exchange: Exchange, counters: Counters) -> None:
+        self._exchange = exchange
+        self.store = store
+        self.facts = Facts(counters)
+        self.last_order_id = counters.last_order_id
+        self.last_exec_id = counters.last_exec_id
+        self._orders: dict[int, Order] = {}  # those of the first `_seen` events
+        self._seen = 0
+
+    def next_order_id(self) -> int:
+        self.last_order_id += 1
+        return self.last_order_id
+
+    def take(self) -> Facts:
+        facts, self.facts = self.facts, Facts(self.facts.counters)
+        if self._seen:
+            self._orders, self._seen = {}, 0
+        return facts
+
+    def remember(self, session: str, cl_ord_id: str, order_id: int) -> None:
+        """For PossResend, status requests, and telling "too late" from "unknown"."""
+        self.facts.answers[f"{self._exchange.day.date}{session}\x01{cl_ord_id}"] = order_id
+
+    def remember_refusal(self, session: str, cl_ord_id: str, order_id: int) -> None:
+        """A ClOrdID that was refused for being in use goes on naming its own order."""
+        if cl_ord_id in self._exchange.by_cl_ord_id[session]:
+            order_id = self._exchange.by_cl_ord_id[session][cl_ord_id].id
+        elif self.answer(session, cl_ord_id):
+            return
+        self.remember(session, cl_ord_id, order_id)
+
+    def answer(self, session: str, cl_ord_id: str) -> int | None:
+        """The order that a ClOrdID was answered about today; zero if about none."""
+        key = f"{self._exchange.day.date}{session}\x01{cl_ord_id}"
+        for answers in (self.facts.answers, self.store.backlog.answers):
+            if key in answers:
+                return answers[key]
+        order_id = self._value("SELECT order_id FROM answers WHERE key = ?", key)
+        return order_id if isinstance(order_id, int) else None
+
+    def order(self, order_id: int) -> Order | None:
+        events = self.facts.events
+        self._orders.update((event.order.id, event.order) for event in events[self._seen :])
+        self._seen = len(events)
+        if order := self._orders.get(order_id) or self.store.backlog.orders.get(order_id):
+            return order
+        image = self._value("SELECT image FROM orders WHERE id = ?", order_id)
+        return None if image is None else unseal(image, Order)
+
+    def _value(self, select: str, key: str | int) -> object:
+        with explained("read the store"):
+            row = self.store.connection.execute(select, (key,)).fetchone()
+        return row[0] if row else None

@@ -1,0 +1,70 @@
+"""Reads the live state: the tables, and then the few batches that they do not cover yet."""
+
+import sqlite3
+from collections.abc import Iterator
+from typing import TypeVar
+
+from msgspec import Struct
+
+from engine.orders import Order
+from engine.recovery import Snapshot
+from engine.series import ClassState, SeriesImage
+from gateway.store.backlog import Backlog
+from gateway.store.database import LIVE
+from gateway.store.records import Counters, Facts, Numbers, Page, StoreError, unseal
+
+T = TypeVar("T")
+
+
+class Origin(Struct, frozen=True):
+    """What a venue was born as, and stays."""
+
+    venue: str
+    skips_closed_hours: bool
+
+
+class Stored(Struct):
+    origin: Origin
+    counters: Counters
+    numbers: dict[str, Numbers]
+    snapshot: Snapshot
+
+
+def load(database: sqlite3.Connection) -> tuple[Stored | None, Backlog]:
+    """None for a store in which no venue has started yet."""
+    meta = dict(database.execute("SELECT key, value FROM meta"))
+    if not meta and not database.execute("SELECT 1 FROM batches").fetchone():
+        return None, Backlog(0, None)
+    origin = unseal(meta.get("origin"), Origin)
+    backlog = Backlog(meta.get("indexed", 0), unseal(meta.get("counters"), Counters))
+    for batch, facts, pages in batches(database, backlog.indexed):
+        if batch != backlog.last_batch + 1:
+            raise StoreError(f"the store is damaged: batch {backlog.last_batch + 1} is missing")
+        backlog.add(facts, pages, 0)
+    live = database.execute(f"SELECT image FROM orders WHERE {LIVE}")
+    orders = {order.id: order for (image,) in live for order in [unseal(image, Order)]}
+    series = _images(database, "series", SeriesImage) | backlog.series
+    counters = backlog.counters
+    assert counters is not None
+    snapshot = Snapshot(
+        counters.now,
+        counters.last_priority,
+        counters.last_trade_id,
+        list((_images(database, "classes", ClassState) | backlog.classes).values()),
+        [image for image in series.values() if image],
+        [order for order in (orders | backlog.orders).values() if order.leaves],
+    )
+    numbers = _images(database, "sessions", Numbers) | backlog.numbers
+    return Stored(origin, counters, numbers, snapshot), backlog
+
+
+def batches(
+    database: sqlite3.Connection, after: int = 0
+) -> Iterator[tuple[int, Facts, list[Page]]]:
+    rows = database.execute("SELECT * FROM batches WHERE id > ? ORDER BY id", (after,))
+    for batch, facts, pages in rows:
+        yield batch, unseal(facts, Facts), unseal(pages, list[Page])
+
+
+def _images(database: sqlite3.Connection, table: str, kind: type[T]) -> dict[str, T]:
+    return {key: unseal(image, kind) for key, image in database.execute(f"SELECT * FROM {table}")}

@@ -1,0 +1,89 @@
+"""What is stored, in store format 1. Add new fields last, with a default."""
+
+from typing import Literal, TypeVar
+from zlib import crc32
+
+import msgspec
+from msgspec import Struct
+
+from engine.events import Event
+from engine.series import ClassState, SeriesImage
+
+T = TypeVar("T")
+
+
+class StoreError(Exception):
+    """The store cannot be used. The message says why, and what to do."""
+
+
+class Counters(Struct, array_like=True):
+    now: int  # the venue clock
+    last_priority: int = 0
+    last_trade_id: int = 0
+    last_order_id: int = 0
+    last_exec_id: int = 0
+
+
+class Trade(Struct, array_like=True, gc=False):
+    id: int
+    time: int
+    osi: str
+    quantity: int
+    price: int
+    kind: Literal["book", "routed", "rotation"]
+    buy_order_id: int  # zero for the away market
+    buy_firm: str
+    sell_order_id: int
+    sell_firm: str
+    status: Literal["standing", "busted", "corrected"] = "standing"
+    corrected_price: int = 0
+
+
+class Facts(Struct, array_like=True):
+    """What one batch changed. Each event carries its order's latest image."""
+
+    counters: Counters
+    events: list[Event] = []
+    trades: list[Trade] = []
+    answers: dict[str, int] = {}  # date, session and ClOrdID, to an order ID or zero
+    series: dict[str, SeriesImage | None] = {}
+    classes: list[ClassState] = []
+
+
+class Numbers(Struct, array_like=True):
+    """A session's sequence numbers."""
+
+    next_in: int = 1
+    next_out: int = 1
+    epoch: int = 0  # how often they have restarted at 1
+    logged_on: int = 0  # the wall time of the latest logon
+
+
+class Page(Struct, array_like=True):
+    """One session's messages in one batch, and its numbers afterwards."""
+
+    session: str
+    wall: int
+    numbers: Numbers
+    first_seq: int  # of `sent`
+    received: list[bytes] = []
+    sent: list[bytes] = []
+    resent: list[bytes] = []
+
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+def seal(record: object) -> bytes:
+    """SQLite does not notice a changed byte inside a value, so each one carries a checksum."""
+    data = _encode(record)
+    return data + crc32(data).to_bytes(4)
+
+
+def unseal(blob: object, kind: type[T]) -> T:
+    if not isinstance(blob, bytes) or crc32(memoryview(blob)[:-4]).to_bytes(4) != blob[-4:]:
+        raise StoreError("the store is damaged: a record fails its checksum")
+    try:
+        return msgspec.msgpack.decode(memoryview(blob)[:-4], type=kind)
+    except msgspec.DecodeError as error:
+        raise StoreError(f"the store is damaged: a record cannot be read ({error})") from error

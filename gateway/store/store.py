@@ -1,0 +1,105 @@
+"""Writing: one transaction for each batch, the tables now and then, and pruning once a day."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Self
+
+from gateway.store import database, loading
+from gateway.store.backlog import Backlog
+from gateway.store.database import LIVE, TABLES, explained
+from gateway.store.loading import Origin, Stored
+from gateway.store.records import Counters, Facts, Page, seal
+
+
+class Store:
+    def __init__(
+        self, connection: sqlite3.Connection, backlog: Backlog, retention_days: int, held: ExitStack
+    ) -> None:
+        self.connection = connection
+        self.backlog = backlog
+        self._retention_days = retention_days
+        self._held = held
+
+    @classmethod
+    def open(
+        cls,
+        folder: Path,
+        *,
+        fsync: bool,
+        retention_days: int,
+        check: Callable[[Stored], None] = lambda _: None,
+    ) -> tuple[Self, Stored | None]:
+        """Nothing is written until the store has been read whole and `check` has not raised."""
+        with ExitStack() as held:
+            held.enter_context(closing(database.lock(folder)))
+            database.create_if_absent(folder)
+            with closing(database.open_for_reading(folder)) as reader, explained("read the store"):
+                stored, backlog = loading.load(reader)
+            if stored is not None:
+                check(stored)
+            connection = held.enter_context(closing(database.open_for_writing(folder, fsync=fsync)))
+            return cls(connection, backlog, retention_days, held.pop_all()), stored
+
+    def close(self) -> None:
+        self._held.close()
+
+    def start_afresh(self, origin: Origin, facts: Facts) -> None:
+        """Replaces everything with a new venue's first facts, all at once."""
+        self.backlog = Backlog(0, Counters(facts.counters.now))
+        with self._transaction() as connection:
+            for table in TABLES:
+                connection.execute(f"DELETE FROM {table}")
+            connection.execute("INSERT INTO meta VALUES ('origin', ?)", (seal(origin),))
+            self.backlog.write(connection)
+            self.commit(facts, [])
+
+    def commit(self, facts: Facts, pages: list[Page]) -> None:
+        row = (self.backlog.last_batch + 1, seal(facts), seal(pages))
+        try:
+            self.connection.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
+        except sqlite3.Error:
+            with explained("write to the store"):  # only on failure: this is the hot path
+                raise
+        self.backlog.add(facts, pages, len(row[1]) + len(row[2]))
+
+    def index(self) -> None:
+        """Brings the tables up to date. Only between batches: it reads the live orders."""
+        backlog = self.backlog
+        if backlog.last_batch > backlog.indexed:
+            with self._transaction() as connection:
+                backlog.write(connection)
+            self.backlog = Backlog(backlog.last_batch, backlog.counters)
+
+    def begin_day(self, date: int) -> None:
+        """Forgets the last day's ClOrdIDs, and prunes the days past the retention."""
+        self.index()
+        with self._transaction() as connection:
+            day = (date, self.backlog.last_batch)
+            if not connection.execute("INSERT OR IGNORE INTO days VALUES (?, ?)", day).rowcount:
+                return
+            connection.execute("DELETE FROM answers WHERE key < ?", (str(date),))
+            oldest = connection.execute(
+                "SELECT first_batch FROM days ORDER BY date DESC LIMIT 2 OFFSET ?",
+                (self._retention_days - 1,),
+            ).fetchall()
+            if len(oldest) == 2:
+                _prune(connection, oldest[0][0])
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with explained("write to the store"), self.connection:
+            self.connection.execute("BEGIN IMMEDIATE")
+            yield self.connection
+
+
+def _prune(connection: sqlite3.Connection, first_kept: int) -> None:
+    for statement in (
+        "DELETE FROM batches WHERE id < ?",
+        "DELETE FROM pages WHERE batch < ?",
+        "DELETE FROM days WHERE first_batch < ?",
+        "DELETE FROM trades WHERE last_batch <= ?",
+        f"DELETE FROM orders WHERE last_batch <= ? AND NOT {LIVE}",
+    ):
+        connection.execute(statement, (first_kept,))
