@@ -1,0 +1,10 @@
+"""Closebell: a US options exchange to test and certify FIX clients against.
+
+Importing this loads neither `gateway` nor `engine`, which may be names in your own code.
+"""
+
+from closebell.client import ApiError, Client
+from closebell.fix_client import FixClient, FixMessage
+from closebell.launcher import Venue
+
+__all__ = ["ApiError", "Client", "FixClient", "FixMessage", "Venue"]

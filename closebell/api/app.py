@@ -1,0 +1,47 @@
+"""Puts the routes together, and words their errors."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.types import ASGIApp
+
+from closebell.api import market_routes, monitoring, order_routes, session_routes, venue_routes
+from closebell.api.access import Guard
+from closebell.api.context import Context
+from gateway.store.records import StoreError
+
+PREFIX = "/api/v1"
+
+
+def create_app(context: Context, token: str | None) -> ASGIApp:
+    # FastAPI's own documentation pages load scripts from other hosts, so they are off.
+    app = FastAPI(title="Closebell", version=version("closebell"), docs_url=None, redoc_url=None)
+    app.state.context = context
+    for routes in (venue_routes, market_routes, order_routes, session_routes, monitoring):
+        app.include_router(routes.router, prefix=PREFIX)
+    app.include_router(monitoring.router, include_in_schema=False)
+    app.add_exception_handler(RequestValidationError, _invalid_request)
+    app.add_exception_handler(StoreError, _store_failed)
+    return Guard(app, token, context.sandbox.config.limits.request_bytes)
+
+
+async def _invalid_request(request: Request, error: Exception) -> JSONResponse:
+    assert isinstance(error, RequestValidationError)
+    sentences = []
+    for each in error.errors()[:5]:
+        text = each["msg"].removeprefix("Value error, ")
+        if each["type"] == "json_invalid":
+            sentences.append(f"the body is not valid JSON: {each['ctx']['error']}")
+        elif each["loc"] == ("body",) and each["type"] != "value_error":
+            sentences.append("the body must be a JSON object, with Content-Type: application/json")
+        else:
+            where = ".".join(map(str, each["loc"][1:]))[:60]
+            sentences.append(f"{where}: {text}" if where else text)
+    detail = "; ".join(sentences).encode(errors="replace").decode()
+    return JSONResponse({"detail": detail}, 422)
+
+
+async def _store_failed(request: Request, error: Exception) -> JSONResponse:
+    return JSONResponse({"detail": str(error)}, 500)

@@ -1,0 +1,89 @@
+"""What every route works with, and the lookups that answer 404."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+
+from closebell.sandbox import Sandbox
+from engine import listing
+from engine.commands import Command
+from engine.exchange import Exchange
+from engine.reasons import Reason
+from engine.series import OptionClass, Series
+from engine.symbols import parse_osi
+from gateway.acceptor import Acceptor
+from gateway.session.session import Session
+from gateway.venue import Venue
+
+NEWEST = 2**62  # beyond every ID
+_DEFAULT_PAGE = 100
+
+
+@dataclass
+class Context:
+    """Routes are `async`, so they run on the venue's own thread, between its batches."""
+
+    sandbox: Sandbox
+    acceptor: Acceptor
+    fix_port: int
+    http_port: int
+
+    @property
+    def venue(self) -> Venue:
+        return self.sandbox.venue
+
+    @property
+    def exchange(self) -> Exchange:
+        return self.sandbox.venue.exchange
+
+    async def apply(self, *commands: Command) -> None:
+        """Returns once the commands' effects are stored and their reports are on their way."""
+        queue = self.venue.queue
+        if len(queue) + len(commands) > queue.capacity:
+            raise HTTPException(429, "the venue's queue is full; try again")
+        for command in commands:
+            queue.put(command)
+        await self.acceptor.settle()
+
+    def osi(self, symbol: str) -> str:
+        symbol = self.sandbox.settings.cboe_symbols.get(symbol, symbol).strip().upper()
+        contract = parse_osi(symbol)
+        if contract is None:
+            detail = f"{symbol[:40]!a} is not an OSI symbol such as SPY190719C00300000"
+            raise HTTPException(404, detail)
+        return contract.osi
+
+    def series(self, symbol: str) -> Series:
+        found = listing.look_up(self.exchange, self.osi(symbol))
+        if isinstance(found, Reason):
+            raise HTTPException(404, found.sentence)
+        return found
+
+    def option_class(self, root: str) -> OptionClass:
+        classes = self.exchange.classes
+        if root.upper() not in classes:
+            known = ", ".join(list(classes)[:10])
+            raise HTTPException(404, f"there is no class {root[:40]!a}; the venue has {known}")
+        return classes[root.upper()]
+
+    def session(self, comp_id: str) -> Session:
+        sessions = self.venue.sessions
+        if comp_id not in sessions:
+            known = ", ".join(list(sessions)[:12])
+            raise HTTPException(404, f"there is no session {comp_id[:40]!a}; the venue has {known}")
+        return sessions[comp_id]
+
+    def page_size(self, limit: int | None) -> int:
+        most = self.sandbox.config.limits.page_size
+        if limit is not None and not 1 <= limit <= most:
+            raise HTTPException(422, f"limit is {limit}; a page holds from 1 to {most} items")
+        return limit or min(most, _DEFAULT_PAGE)
+
+
+async def _context(request: Request) -> Context:
+    context: Context = request.app.state.context
+    return context
+
+
+Ctx = Annotated[Context, Depends(_context)]

@@ -1,0 +1,119 @@
+"""Classes and series as JSON. Prices are decimal strings; a missing one is null."""
+
+from itertools import islice
+from typing import Any
+
+from closebell.api import order_views
+from closebell.api.order_views import Json, price, reason_of
+from closebell.times import iso
+from engine import composite, opening, opening_price
+from engine.book import Level, Side
+from engine.exchange import Exchange
+from engine.orders import by_receipt
+from engine.prices import MARKET_BUY, MARKET_SELL, dollars
+from engine.reasons import Reason
+from engine.series import OptionClass, Series
+from engine.symbols import to_date
+
+_DEPTH = 50
+_WAITING_ORDERS = 200
+
+
+def option_class(view: OptionClass) -> Json:
+    state, rules = view.state, view.rules
+    return {
+        "root": rules.root,
+        "phase": state.phase,
+        "halted": state.halted,
+        "regulatory": state.regulatory,
+        "luld": state.luld,
+        "triggered": state.triggered,
+        "auto_open": rules.auto_open,
+        "cash_index": rules.cash_index,
+        "gth": rules.gth,
+        "close": iso(view.timetable.close) if view.timetable.close else None,
+        "ticks": {
+            name: dollars(getattr(rules.ticks, name)) for name in rules.ticks.__struct_fields__
+        },
+    }
+
+
+def summary(exchange: Exchange, series: Series) -> Json:
+    contract = series.contract
+    return {
+        "series": series.osi,
+        "root": contract.root,
+        "expiry": to_date(contract.expiry).isoformat(),
+        "right": "put" if contract.put else "call",
+        "strike": dollars(contract.strike),
+        "closing_only": series.closing_only,
+        "state": exchange.state_of(series),
+        "nbbo": {"bid": price(series.national(True)), "ask": price(series.national(False))},
+        "last_sale": price(series.last_sale),
+        "held_count": len(series.held),
+    }
+
+
+def detail(exchange: Exchange, series: Series) -> Json:
+    stops = sorted(series.stops.orders(), key=by_receipt) if series.stops else []
+    queuing = exchange.state_of(series) in ("queuing", "halted")
+    return {
+        **summary(exchange, series),
+        "luld": series.option_class.state.luld,
+        "away": {
+            "bid": price(series.away_bid),
+            "bid_size": series.away_bid_size,
+            "ask": price(series.away_ask),
+            "ask_size": series.away_ask_size,
+        },
+        "depth": {"bids": _depth(series.book.bids), "asks": _depth(series.book.asks)},
+        "held": [order_views.order(each) for each in islice(series.held.values(), _WAITING_ORDERS)],
+        "stops": [order_views.order(each) for each in stops[:_WAITING_ORDERS]],
+        "opening": _opening(exchange, series) if queuing else None,
+    }
+
+
+def why_waiting(exchange: Exchange, series: Series) -> Reason | None:
+    if reason := opening.why_not_triggered(series):
+        return reason
+    return composite.width_check(exchange, series, *composite.composite_market(exchange, series))
+
+
+def _depth(side: Side) -> list[Json]:
+    return [_level(level) for level in islice(side.levels(), _DEPTH)]
+
+
+def _level(level: Level) -> Json:
+    """Where orders rank, reserve included. Queued market orders are a level with no price."""
+    market = level.price in (MARKET_BUY, MARKET_SELL)
+    return {
+        "price": None if market else dollars(level.price),
+        "size": level.size,
+        "orders": level.count,
+        "slid_orders": level.slid,
+    }
+
+
+def _opening(exchange: Exchange, series: Series) -> Json:
+    bid, offer = composite.composite_market(exchange, series)
+    view: dict[str, Any] = {
+        "composite_bid": dollars(bid) if offer else price(bid),
+        "composite_ask": price(offer),
+        "collar": None,
+        "price": None,
+        "size": 0,
+        "curve": [],
+        "waiting": reason_of(why_waiting(exchange, series)),
+        # What would keep it queuing if it were triggered now.
+        "width_check": reason_of(composite.width_check(exchange, series, bid, offer)),
+    }
+    if bid <= offer > 0:
+        collar = opening.collar_of(exchange, bid, offer)
+        expected, view["size"] = opening_price.opening_trade(series.book, series.ticks, collar)
+        view["price"] = price(expected)
+        view["collar"] = {name: dollars(getattr(collar, name)) for name in collar.__struct_fields__}
+        view["curve"] = [
+            {"low": dollars(s.low), "high": dollars(s.high), "buys": s.buys, "sells": s.sells}
+            for s in opening_price.stretches(series.book, series.ticks, collar)
+        ]
+    return view

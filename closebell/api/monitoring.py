@@ -1,0 +1,64 @@
+"""Health and metrics."""
+
+from collections.abc import Iterator
+
+from fastapi import APIRouter, HTTPException, Response
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    ProcessCollector,
+    generate_latest,
+)
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from closebell.api.context import Ctx
+from closebell.api.order_views import Json
+from gateway.venue import Venue
+
+router = APIRouter(tags=["monitoring"])
+
+_TOTALS = {
+    "messages_received": "FIX messages received",
+    "messages_sent": "FIX messages numbered and stored for sending",
+    "batches": "Batches committed",
+    "logons_refused": "Logons refused",
+}
+
+
+@router.get("/healthz")
+async def healthz(ctx: Ctx) -> Json:
+    """200 once FIX logons are accepted."""
+    if ctx.acceptor.failure.done():
+        raise HTTPException(503, "the venue has stopped")
+    return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=Response)
+async def metrics(ctx: Ctx) -> Response:
+    """Prometheus text."""
+    registry = CollectorRegistry()
+    ProcessCollector(registry=registry)
+    registry.register(_VenueCollector(ctx.venue))
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+
+class _VenueCollector(Collector):
+    """Reads the venue when asked, so that the hot path has no metric to update."""
+
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
+    def collect(self) -> Iterator[Metric]:
+        venue, exchange = self._venue, self._venue.exchange
+        for name, text in _TOTALS.items():
+            yield CounterMetricFamily(f"closebell_{name}", text, venue.totals[name])
+        yield CounterMetricFamily("closebell_trades", "Trades", exchange.last_trade_id)
+        connected = sum(session.link is not None for session in venue.sessions.values())
+        for name, text, value in (
+            ("live_orders", "Live orders and quotes", len(exchange.orders)),
+            ("series_in_use", "Series in use", len(exchange.series)),
+            ("sessions_connected", "Sessions logged on", connected),
+            ("clock_seconds", "The venue clock, since the epoch", exchange.now / 1000),
+        ):
+            yield GaugeMetricFamily(f"closebell_{name}", text, value)

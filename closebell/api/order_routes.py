@@ -1,0 +1,131 @@
+"""Orders and trades."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query
+
+from closebell.api import bodies, order_views
+from closebell.api.context import NEWEST, Context, Ctx
+from closebell.api.order_views import Json
+from closebell.configuration.building import price
+from closebell.configuration.schema import HOUSE
+from engine.commands import NewOrder
+from engine.orders import Order, Terms
+from gateway.application.amendments import amend
+from gateway.codec.message import is_count
+from gateway.store.history import OrderFilter
+from gateway.store.records import Trade
+
+router = APIRouter(tags=["orders"])
+
+Before = Annotated[int, Query(ge=0, le=NEWEST, description="A page's `next`")]
+State = Literal["live", "held", "stop", "booked", "filled", "cancelled", "rejected"]
+
+
+@router.post("/orders")
+async def place_house_order(ctx: Ctx, body: bodies.HouseOrder) -> Json:
+    """The other side for a lone client. An order that the rules reject answers 422."""
+    terms = Terms(
+        HOUSE,
+        HOUSE,
+        ctx.series(body.series).osi,
+        body.side == "buy",
+        body.time_in_force,
+        body.capacity,
+    )
+    order_id = ctx.venue.journal.next_order_id()
+    order = Order(
+        order_id,
+        terms,
+        f"{HOUSE}-{order_id}",
+        "limit" if body.price else "market",
+        body.quantity,
+        price(body.price) if body.price else 0,
+    )
+    await ctx.apply(NewOrder(order))
+    if order.state == "rejected":
+        raise HTTPException(422, str(order.reason))
+    return order_views.order(order)
+
+
+@router.get("/orders")
+async def list_orders(
+    ctx: Ctx,
+    session: str | None = None,
+    series: str | None = None,
+    cl_ord_id: str | None = None,
+    state: State | None = None,
+    search: Annotated[str | None, Query(max_length=100)] = None,
+    quotes: bool = False,
+    before: Before = NEWEST,
+    limit: int | None = None,
+) -> Json:
+    """Newest first. `search` takes an OrderID, or part of a ClOrdID, series or session."""
+    size = ctx.page_size(limit)
+    wanted = OrderFilter(
+        session=session,
+        osi=ctx.osi(series) if series else None,
+        cl_ord_id=cl_ord_id,
+        states=("held", "stop", "booked") if state == "live" else [state] if state else (),
+        search=search,
+        quotes=quotes,
+    )
+    found = ctx.venue.history.orders(wanted, before, size + 1)
+    return {
+        "orders": [order_views.order(order) for order in found[:size]],
+        "next": found[size - 1].id if len(found) > size else None,
+    }
+
+
+@router.get("/orders/{order_id}")
+async def get_order(ctx: Ctx, order_id: str) -> Json:
+    """The order and its whole story: each step with its time, its reason and its rule."""
+    history = ctx.venue.history
+    order = history.order(_number(order_id))
+    if order is None:
+        raise HTTPException(404, f"there is no order {order_id[:40]!a}")
+    story = [order_views.step(event) for event in history.story(order.id)]
+    return {**order_views.order(order), "story": story}
+
+
+@router.get("/trades")
+async def list_trades(
+    ctx: Ctx, series: str | None = None, before: Before = NEWEST, limit: int | None = None
+) -> Json:
+    """Newest first."""
+    size = ctx.page_size(limit)
+    found = ctx.venue.history.trades(ctx.osi(series) if series else None, before, size + 1)
+    return {
+        "trades": [order_views.trade(trade) for trade in found[:size]],
+        "next": found[size - 1].id if len(found) > size else None,
+    }
+
+
+@router.post("/trades/{trade_id}/bust")
+async def bust(ctx: Ctx, trade_id: str) -> Json:
+    """Busts a trade. Both sides are sent 35=UCC, and their orders stay as they are."""
+    return await _amend(ctx, trade_id, None)
+
+
+@router.post("/trades/{trade_id}/correct")
+async def correct(ctx: Ctx, trade_id: str, correction: bodies.AtPrice) -> Json:
+    """Corrects a trade's price. Both sides are sent 35=UCC, and their orders stay as they are."""
+    return await _amend(ctx, trade_id, price(correction.price))
+
+
+async def _amend(ctx: Context, trade_id: str, new_price: int | None) -> Json:
+    await ctx.acceptor.settle()
+    venue = ctx.venue
+    trade: Trade | None = venue.history.trade(_number(trade_id))
+    if trade is None:
+        raise HTTPException(404, f"there is no trade {trade_id[:40]!a}")
+    if trade.status == "busted":
+        raise HTTPException(409, f"trade {trade.id} is already busted")
+    trade = amend(venue.journal, venue.reporter, trade, new_price, venue.exchange.now)
+    ctx.acceptor.run_batch()  # at once, so that no other request reads the trade as it was
+    await ctx.acceptor.settle()
+    return order_views.trade(trade)
+
+
+def _number(text: str) -> int:
+    return min(int(text), NEWEST) if is_count(text) else 0

@@ -1,0 +1,126 @@
+"""Orders, their stories, and trades as JSON."""
+
+from typing import Any
+
+from closebell.times import iso
+from engine import events
+from engine.events import Event
+from engine.orders import Order
+from engine.prices import average_price, dollars
+from engine.reasons import Reason
+from engine.replacing import current_type
+from gateway.store.records import Trade
+
+Json = dict[str, Any]
+
+_HOW_FILLED = {
+    "added": ("while resting, against", "21.8"),
+    "removed": ("on arrival, against", "21.8"),
+    "rotation": ("in the opening rotation, against", "21.7"),
+    "routed": ("by routing to the better price at", ""),
+}
+
+
+def price(value: int) -> str | None:
+    return dollars(value) if value else None
+
+
+def reason_of(reason: Reason | None) -> Json | None:
+    if reason is None:
+        return None
+    return {"code": reason.letter or None, "text": str(reason), "rule": reason.rule or None}
+
+
+def order(view: Order) -> Json:
+    terms = view.terms
+    live_status = "partially_filled" if view.cum else "new"
+    return {
+        "order_id": str(view.id),
+        "session": terms.session,
+        "firm": terms.firm,
+        "cl_ord_id": view.cl_ord_id,
+        "series": terms.osi,
+        "side": "buy" if terms.buy else "sell",
+        "type": current_type(view),
+        "time_in_force": terms.tif,
+        "capacity": terms.capacity,
+        "all_sessions": terms.all_sessions,
+        "quote": terms.quote,
+        "quantity": view.quantity,
+        "price": price(view.limit),
+        "stop_price": price(view.stop_price),
+        "working_price": price(view.working) if view.state == "booked" and view.limit else None,
+        "state": view.state,
+        "status": live_status if view.leaves else view.state,
+        "filled": view.cum,
+        "open": view.leaves,
+        "average_price": average_price(view.notional, view.cum) if view.cum else None,
+        "received": iso(view.received),
+        "ended": iso(view.ended) if view.ended else None,
+        "reason": reason_of(view.reason),
+    }
+
+
+def step(event: Event) -> Json:
+    name, reason = _name_and_reason(event)
+    view = {
+        "time": iso(event.time),
+        "event": name,
+        "reason": str(reason),
+        "rule": reason.rule or None,
+    }
+    if isinstance(event, events.Filled):
+        view["trade_id"] = str(event.trade_id)
+    return view
+
+
+def trade(view: Trade) -> Json:
+    return {
+        "trade_id": str(view.id),
+        "time": iso(view.time),
+        "series": view.osi,
+        "quantity": view.quantity,
+        "price": dollars(view.price),
+        "kind": view.kind,
+        "buy_order_id": str(view.buy_order_id) if view.buy_order_id else None,
+        "buy_firm": view.buy_firm,
+        "sell_order_id": str(view.sell_order_id) if view.sell_order_id else None,
+        "sell_firm": view.sell_firm,
+        "status": view.status,
+        "corrected_price": price(view.corrected_price),
+    }
+
+
+def _name_and_reason(event: Event) -> tuple[str, Reason]:
+    match event:
+        case events.Accepted():
+            side = "buy" if event.order.terms.buy else "sell"
+            return "accepted", Reason("note", f"{side} {_size_at(event.quantity, event.price)}")
+        case events.Filled():
+            how, rule = _HOW_FILLED[event.liquidity]
+            traded = _size_at(event.quantity, event.price)
+            sentence = f"{traded} {how} {event.contra_firm}; {event.leaves} open"
+            return "filled" if not event.leaves else "partially_filled", Reason(
+                "note", sentence, rule
+            )
+        case events.Replaced():
+            sentence = (
+                f"{event.previous_cl_ord_id} is now {event.request.cl_ord_id},"
+                f" {_size_at(event.quantity, event.price)};"
+                f" it {'keeps' if event.kept_priority else 'loses'} its priority"
+            )
+            return "replaced", Reason("note", sentence)
+        case events.CancelRejected():
+            return "replace_rejected" if event.replace else "cancel_rejected", event.reason
+        case events.Restated():
+            return "repriced" if event.working else "decremented", event.reason
+        case events.Noted():
+            return event.step, event.reason
+        case events.Rejected():
+            return "rejected", event.reason
+        case events.Cancelled() | events.Withdrawn():
+            return "cancelled", event.reason
+
+
+def _size_at(quantity: int, limit: int) -> str:
+    return f"{quantity} at {dollars(limit) if limit else 'the market'}"

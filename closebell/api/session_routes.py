@@ -1,0 +1,155 @@
+"""FIX sessions: their state, their messages, logon attempts, and faults."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query
+
+from closebell.api import bodies
+from closebell.api.context import NEWEST, Context, Ctx
+from closebell.api.order_views import Json
+from gateway.acceptor import wall_time
+from gateway.codec.dictionary import Dictionary
+from gateway.codec.message import split
+from gateway.session.session import Session
+from gateway.store.history import LoggedMessage
+
+router = APIRouter(tags=["sessions"])
+
+MessageId = Annotated[int | None, Query(ge=0, le=NEWEST)]
+_COUNTED_FAULTS = ("gap", "lose_inbound", "garble", "duplicate", "reject_next")
+
+
+@router.get("/sessions")
+async def list_sessions(ctx: Ctx) -> Json:
+    return {"sessions": [_session(session) for session in ctx.venue.sessions.values()]}
+
+
+@router.get("/sessions/{comp_id}")
+async def get_session(ctx: Ctx, comp_id: str) -> Json:
+    return _session(ctx.session(comp_id))
+
+
+@router.get("/sessions/{comp_id}/messages")
+async def list_messages(
+    ctx: Ctx,
+    comp_id: str,
+    after: MessageId = None,
+    before: MessageId = None,
+    limit: int | None = None,
+) -> Json:
+    """The FIX log, oldest first: the first messages past `after`, or else the latest."""
+    comp_id, size, history = ctx.session(comp_id).comp_id, ctx.page_size(limit), ctx.venue.history
+    if after is not None and before is not None:
+        raise HTTPException(422, "give after or before, not both")
+    if after is not None:
+        found = history.messages_after(comp_id, after, size + 1)
+        page, edge = found[:size], size - 1
+    else:
+        found = history.messages_before(comp_id, NEWEST if before is None else before, size + 1)
+        page, edge = found[-size:], 0
+    return {
+        "messages": [_message(ctx.sandbox.dictionary, each) for each in page],
+        "next": page[edge].id if len(found) > size else None,
+    }
+
+
+@router.get("/logons")
+async def list_logons(ctx: Ctx) -> Json:
+    """Recent logon attempts, newest first, with the reason for each refusal."""
+    return {
+        "logons": [
+            {
+                "time": _utc(attempt.wall),
+                "peer": attempt.peer,
+                "comp_id": attempt.comp_id,
+                "accepted": attempt.accepted,
+                "reason": attempt.reason or None,
+            }
+            for attempt in reversed(ctx.venue.logons)
+        ]
+    }
+
+
+@router.post("/sessions/{comp_id}/faults")
+async def cause_fault(ctx: Ctx, comp_id: str, fault: bodies.Fault) -> Json:
+    """Causes a fault now, or arms it for the session's next messages."""
+    await ctx.acceptor.settle()
+    session = ctx.session(comp_id)
+    faults = session.faults
+    if fault.kind in _COUNTED_FAULTS:
+        setattr(faults, fault.kind, fault.count)
+        faults.application_only = fault.application_only
+    elif fault.kind == "delay":
+        faults.delay = fault.ms
+    elif fault.kind == "mute":
+        faults.silent_until = wall_time() + round(fault.seconds * 1000)
+    else:
+        _act_on_connection(ctx, session, fault.kind)
+    await ctx.acceptor.settle()
+    return _session(session)
+
+
+def _act_on_connection(ctx: Context, session: Session, kind: str) -> None:
+    link, pump = session.link, ctx.sandbox.pump
+    if link is None or link.conversation is None:
+        raise HTTPException(409, f"{session.comp_id} is not connected")
+    connection = pump.connection_of(link)
+    if kind == "disconnect":
+        connection.abort("the disconnect fault")
+    elif kind == "logout":
+        link.log_out("logged out on purpose, by the logout fault")
+    else:
+        link.conversation.send_test_request()
+    pump.attend(connection)
+
+
+def _session(session: Session) -> Json:
+    settings, link, faults = session.settings, session.link, session.faults
+    conversation = link.conversation if link else None
+    armed = {kind: getattr(faults, kind) for kind in (*_COUNTED_FAULTS, "delay")}
+    armed["mute"] = max(0, faults.silent_until - wall_time()) / 1000
+    return {
+        "comp_id": session.comp_id,
+        "role": settings.role,
+        "firm": settings.firm,
+        "strict": settings.strict,
+        "cancel_on_disconnect": settings.cancel_on_disconnect,
+        "reset_on_logon": settings.reset_on_logon,
+        "state": link.state if link else "disconnected",
+        "connected": link is not None,
+        "peer": link.peer if link else None,
+        "heartbeat": conversation.heartbeat if conversation else None,
+        "awaiting_resend": bool(conversation and conversation.gap),
+        "next_in": session.next_in,
+        "next_out": session.next_out,
+        "last_logon": _utc(session.logged_on) if session.logged_on else None,
+        "faults": {kind: amount for kind, amount in armed.items() if amount},
+    }
+
+
+def _message(dictionary: Dictionary, message: LoggedMessage) -> Json:
+    raw = message.raw.decode("latin-1")
+    pairs = split(dictionary, raw) or []
+    first = dict(reversed(pairs))
+    layout = dictionary.messages.get(first.get(35, ""))
+    return {
+        "id": message.id,
+        "time": _utc(message.wall),
+        "direction": message.direction,
+        "seq": first.get(34),
+        "msg_type": first.get(35),
+        "name": layout.name if layout else None,
+        "raw": raw,
+        "fields": [_field(dictionary, tag, value) for tag, value in pairs],
+    }
+
+
+def _field(dictionary: Dictionary, tag: int, value: str) -> Json:
+    field = dictionary.fields.get(tag)
+    meaning = field.values.get(value) if field else None
+    return {"tag": tag, "name": field.name if field else None, "value": value, "meaning": meaning}
+
+
+def _utc(wall: int) -> str:
+    return datetime.fromtimestamp(wall / 1000, UTC).isoformat(timespec="milliseconds")

@@ -1,0 +1,134 @@
+"""The venue as a whole: what it is, its clock, and resetting it."""
+
+from collections import defaultdict
+from importlib.metadata import version
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+from closebell import calendar, shipped, times
+from closebell.api import bodies
+from closebell.api.context import Context, Ctx
+from closebell.api.order_views import Json
+from closebell.clock import END_OF_TIME
+from engine.commands import Tick
+from engine.exchange import Exchange
+from engine.schedule import Day, timetable
+from engine.symbols import to_date
+
+router = APIRouter(tags=["venue"])
+
+_DAY = 86_400_000
+
+
+@router.get("/venue")
+async def get_venue(ctx: Ctx) -> Json:
+    """What a client needs in order to connect."""
+    config = ctx.sandbox.config
+    return {
+        "venue": config.venue,
+        "version": version("closebell"),
+        "comp_id": config.comp_id,
+        "host": config.host,
+        "fix_port": ctx.fix_port,
+        "http_port": ctx.http_port,
+        "tls": config.tls_cert is not None,
+        "market": config.market,
+    }
+
+
+@router.get("/clock")
+async def get_clock(ctx: Ctx) -> Json:
+    """The time, today's events, and those still to come up to the next trading day's close."""
+    exchange = ctx.exchange
+    day = exchange.day
+    today = _events(exchange, day)
+    ahead = today + _events(exchange, calendar.day_of(to_date(day.next_trading_date)))
+    upcoming = [event for time, event in ahead if time > exchange.now]
+    return {
+        "now": times.iso(exchange.now),
+        "speed": ctx.sandbox.clock.speed,
+        "next_event": upcoming[0],
+        "date": to_date(day.date).isoformat(),
+        "trading_day": day.trading,
+        "half_day": day.half,
+        "today": [event for _, event in today],
+        "upcoming": upcoming,
+    }
+
+
+@router.post("/clock")
+async def change_clock(ctx: Ctx, change: bodies.ClockChange) -> Json:
+    """Sets, advances or paces the clock. A jump fires every event on the way, in order."""
+    clock = ctx.sandbox.clock
+    if change.speed is not None:
+        clock.set_speed(change.speed)
+    else:
+        clock.set(_target(ctx, change))
+    await ctx.apply(Tick(clock.now()))
+    return await get_clock(ctx)
+
+
+@router.post("/reset")
+async def reset(ctx: Ctx, body: bodies.Reset | None = None) -> Json:
+    """As a new venue: connections closed; orders, markets and sequence numbers gone."""
+    start = _parse(ctx, "clock", body.clock) if body and body.clock else None
+    await ctx.acceptor.settle()
+    ctx.acceptor.drop_connections("the venue was reset")
+    try:
+        ctx.sandbox.reset(start)
+    except Exception as error:
+        ctx.acceptor.fail(error)
+        raise
+    ctx.acceptor.pump = ctx.sandbox.pump
+    await ctx.acceptor.settle()
+    return await get_clock(ctx)
+
+
+@router.get("/dictionary", response_class=FileResponse)
+async def get_dictionary() -> FileResponse:
+    """The FIX dictionary, in QuickFIX's XML format."""
+    return FileResponse(shipped.DICTIONARY, media_type="application/xml")
+
+
+def _target(ctx: Context, change: bodies.ClockChange) -> int:
+    now, days = ctx.sandbox.clock.now(), ctx.sandbox.config.limits.clock_jump_days
+    if change.set is not None:
+        target = _parse(ctx, "set", change.set)
+    else:
+        target = now + round((change.advance or 0) * 1000)
+    if target < now:
+        detail = f"the clock only moves forward, and it is {times.iso(now)}; reset to go back"
+        raise HTTPException(409, detail)
+    if target - now > days * _DAY or target > END_OF_TIME:
+        detail = f"a jump may be at most {days} days, and not past the year {times.LAST_YEAR}"
+        raise HTTPException(422, f"{detail}; reset to go further")
+    return target
+
+
+def _parse(ctx: Context, key: str, text: str) -> int:
+    try:
+        return times.parse_time(text, to_date(ctx.exchange.day.date))
+    except ValueError as error:
+        raise HTTPException(422, f"{key}: {error}") from None
+
+
+def _events(exchange: Exchange, day: Day) -> list[tuple[int, Json]]:
+    roots = defaultdict(list)
+    timetables = {}  # a few schedules serve thousands of classes
+    for root, option_class in exchange.classes.items():
+        rules = option_class.rules
+        schedule = (rules.close, rules.gth, rules.cash_index)
+        if schedule not in timetables:
+            timetables[schedule] = timetable(day, exchange.rules.hours, rules)
+        for moment in timetables[schedule].moments:
+            if not moment.name.startswith("expiry") or _expires(exchange, root, day):
+                roots[moment.time, moment.name].append(root)
+    return [
+        (time, {"time": times.iso(time), "name": name, "classes": classes[:20]})
+        for (time, name), classes in sorted(roots.items())
+    ]
+
+
+def _expires(exchange: Exchange, root: str, day: Day) -> bool:
+    return any(each.contract.expiry == day.date for each in exchange.classes[root].series.values())

@@ -1,0 +1,44 @@
+"""The NYSE's holidays and half days."""
+
+from datetime import date, datetime, time, timedelta
+from functools import cache, lru_cache
+
+import holidays
+
+from closebell.times import in_new_york, to_milliseconds
+from engine.schedule import Day
+from engine.symbols import from_date
+
+_ONE_DAY = timedelta(days=1)
+
+
+def is_trading_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _listed(day.year, "public")
+
+
+def trading_day_from(day: date, step: int) -> date:
+    """The day itself if it is one, or else the next (1) or the latest (-1)."""
+    while not is_trading_day(day):
+        day += step * _ONE_DAY
+    return day
+
+
+def day_at(milliseconds: int) -> Day:
+    return day_of(in_new_york(milliseconds).date())
+
+
+@lru_cache(maxsize=64)
+def day_of(day: date) -> Day:
+    return Day(
+        date=from_date(day),
+        starts=to_milliseconds(datetime.combine(day, time())),
+        ends=to_milliseconds(datetime.combine(day + _ONE_DAY, time())),
+        trading=is_trading_day(day),
+        half=day in _listed(day.year, "half_day"),
+        next_trading_date=from_date(trading_day_from(day + _ONE_DAY, 1)),
+    )
+
+
+@cache
+def _listed(year: int, category: str) -> frozenset[date]:
+    return frozenset(holidays.financial_holidays("XNYS", years=year, categories=(category,)))

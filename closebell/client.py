@@ -1,0 +1,171 @@
+"""The control API from Python."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Literal, Self
+from urllib.parse import quote
+
+Json = dict[str, Any]
+Price = str | Decimal | float | int
+
+
+class ApiError(Exception):
+    """The venue refused a call, or could not be reached (`status` 0)."""
+
+    def __init__(self, status: int, detail: str) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.detail = detail
+
+
+class Client:
+    """A call that changes something returns once its reports are on their way."""
+
+    def __init__(self, url: str = "http://127.0.0.1:8080", token: str | None = None) -> None:
+        import httpx  # late: pytest imports this package for its plugin on every run
+
+        self.url = url.rstrip("/")
+        self._http = httpx.Client(
+            headers={"Authorization": f"Bearer {token}"} if token else None,
+            timeout=httpx.Timeout(120, connect=5),
+            trust_env=self.url.startswith("https:"),  # a proxy must not catch a local venue
+            verify=self.url.startswith("https:"),  # loading the certificates takes a while
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def request(self, method: str, path: str, body: Json | None = None, **query: object) -> Any:
+        """Any route under /api/v1. Gives its JSON, or its text if it is not JSON."""
+        import httpx
+
+        params = {key: str(value) for key, value in query.items() if value is not None}
+        try:
+            url = f"{self.url}/api/v1{path}"
+            response = self._http.request(method, url, json=body, params=params or None)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise ApiError(0, f"no venue answers at {self.url}: {error}") from None
+        is_json = "json" in response.headers.get("content-type", "")
+        answer = response.json() if is_json else response.text
+        if not response.is_success:
+            detail = answer.get("detail") if isinstance(answer, dict) else None
+            raise ApiError(response.status_code, str(detail or f"HTTP {response.status_code}"))
+        return answer
+
+    def _json(self, method: str, path: str, body: Json | None = None, **query: object) -> Json:
+        answer: Json = self.request(method, path, body, **query)
+        return answer
+
+    def clock(self) -> Json:
+        return self._json("GET", "/clock")
+
+    def set_clock(self, time: str | datetime) -> Json:
+        """A date and time, or a time of day on the venue's date. New York time by default."""
+        return self._json("POST", "/clock", {"set": str(time)})
+
+    def advance(self, seconds: float) -> Json:
+        return self._json("POST", "/clock", {"advance": seconds})
+
+    def set_speed(self, speed: float) -> Json:
+        return self._json("POST", "/clock", {"speed": speed})
+
+    def reset(self, clock: str | datetime | None = None) -> Json:
+        return self._json("POST", "/reset", {"clock": _text(clock)})
+
+    def series(self, osi: str) -> Json:
+        return self._json("GET", f"/series/{_part(osi)}")
+
+    def set_away(
+        self,
+        osi: str,
+        bid: Price | None = None,
+        ask: Price | None = None,
+        *,
+        bid_size: int | None = None,
+        ask_size: int | None = None,
+    ) -> Json:
+        body = {"bid": _text(bid), "ask": _text(ask), "bid_size": bid_size, "ask_size": ask_size}
+        return self._json("PUT", f"/series/{_part(osi)}/away", body)
+
+    def last_sale(self, osi: str, price: Price) -> Json:
+        return self._json("POST", f"/series/{_part(osi)}/last-sale", {"price": str(price)})
+
+    def force_open(self, osi: str) -> Json:
+        return self._json("POST", f"/series/{_part(osi)}/open")
+
+    def set_luld(self, root: str, state: Literal["normal", "limit", "straddle"]) -> Json:
+        return self._json("PUT", f"/classes/{_part(root)}/luld", {"state": state})
+
+    def halt(self, root: str, *, regulatory: bool = True) -> Json:
+        return self._json("POST", f"/classes/{_part(root)}/halt", {"regulatory": regulatory})
+
+    def resume(self, root: str) -> Json:
+        return self._json("POST", f"/classes/{_part(root)}/resume")
+
+    def trigger(self, root: str) -> Json:
+        return self._json("POST", f"/classes/{_part(root)}/trigger")
+
+    def house_order(
+        self,
+        osi: str,
+        side: Literal["buy", "sell"],
+        quantity: int,
+        price: Price | None = None,
+        *,
+        capacity: str = "F",
+        time_in_force: str = "day",
+    ) -> Json:
+        body = {"series": osi, "side": side, "quantity": quantity, "price": _text(price)}
+        more = {"capacity": capacity, "time_in_force": time_in_force}
+        return self._json("POST", "/orders", body | more)
+
+    def order(self, order_id: str | int) -> Json:
+        return self._json("GET", f"/orders/{_part(order_id)}")
+
+    def orders(self, **filters: object) -> list[Json]:
+        """All that match, newest first."""
+        return self._all("/orders", "orders", "before", filters)
+
+    def trades(self, series: str | None = None) -> list[Json]:
+        """All of them, newest first."""
+        return self._all("/trades", "trades", "before", {"series": series})
+
+    def bust(self, trade_id: str | int) -> Json:
+        return self._json("POST", f"/trades/{_part(trade_id)}/bust")
+
+    def correct(self, trade_id: str | int, price: Price) -> Json:
+        return self._json("POST", f"/trades/{_part(trade_id)}/correct", {"price": str(price)})
+
+    def session(self, comp_id: str) -> Json:
+        return self._json("GET", f"/sessions/{_part(comp_id)}")
+
+    def messages(self, comp_id: str, after: int = 0) -> list[Json]:
+        """The session's FIX log past a message's `id`, oldest first."""
+        path = f"/sessions/{_part(comp_id)}/messages"
+        return self._all(path, "messages", "after", {"after": after})
+
+    def fault(self, comp_id: str, kind: str, **settings: float | bool) -> Json:
+        return self._json("POST", f"/sessions/{_part(comp_id)}/faults", {"kind": kind, **settings})
+
+    def _all(self, path: str, key: str, cursor: str, query: dict[str, Any]) -> list[Json]:
+        found: list[Json] = []
+        while True:
+            page = self._json("GET", path, **query)
+            found += page[key]
+            if page["next"] is None:
+                return found
+            query = {**query, cursor: page["next"]}
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _part(value: object) -> str:
+    return quote(str(value), safe="")

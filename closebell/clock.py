@@ -1,0 +1,62 @@
+"""The venue clock. It only moves forward."""
+
+import time
+from collections.abc import Callable
+from datetime import datetime
+
+from closebell import calendar
+from closebell.times import LAST_YEAR, in_new_york, to_milliseconds
+from engine.rules import Rulebook
+from engine.schedule import timetable
+from engine.symbols import to_date
+
+END_OF_TIME = to_milliseconds(datetime(LAST_YEAR, 12, 31, 23, 59))
+_QUARTER_OF_AN_HOUR = 15 * 60_000
+
+
+def default_start(rulebook: Rulebook, wall: int) -> int:
+    """Soon after the open of the latest trading day, so that a newcomer can trade at once."""
+    day = calendar.day_of(calendar.trading_day_from(in_new_york(wall).date(), -1))
+    return day.starts + rulebook.venue.hours.rth_open + _QUARTER_OF_AN_HOUR
+
+
+class VenueClock:
+    def __init__(
+        self,
+        start: int,
+        speed: float,
+        skip_when_closed: Rulebook | None = None,
+        seconds: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.speed = speed
+        self._rulebook = skip_when_closed
+        self._seconds = seconds
+        self._base = self._latest = start
+        self._based_at = seconds()
+        self._closes = 0
+
+    def now(self) -> int:
+        if self.speed:
+            run = int((self._seconds() - self._based_at) * 1000 * self.speed)
+            self._latest = min(max(self._latest, self._base + run), END_OF_TIME)
+            if self._rulebook is not None and self._latest >= self._closes:
+                self._skip_closed_hours(self._rulebook)
+        return self._latest
+
+    def set(self, milliseconds: int) -> None:
+        self._base = self._latest = max(self._latest, milliseconds)
+        self._based_at = self._seconds()
+
+    def set_speed(self, speed: float) -> None:
+        self.set(self.now())
+        self.speed = speed
+
+    def _skip_closed_hours(self, rulebook: Rulebook) -> None:
+        hours, day = rulebook.venue.hours, calendar.day_at(self._latest)
+        while True:
+            self._closes = max(timetable(day, hours, rules).close for rules in rulebook.classes)
+            if self._latest < self._closes:
+                break
+            day = calendar.day_of(to_date(day.next_trading_date))
+        if self._latest < day.starts + hours.order_entry:
+            self.set(day.starts + hours.order_entry)

@@ -1,0 +1,42 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import sys
+
+import typer
+
+from closebell.commands import serve
+from closebell.errors import InputError
+
+app = typer.Typer(
+    help="A US options exchange to test and certify FIX clients against.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(serve.serve)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"closebell {version('closebell')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def run() -> None:
+    try:
+        app(prog_name="closebell")
+    except InputError as error:
+        print(f"closebell: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,46 @@
+"""`closebell serve`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    flag = f"--{name.replace('_', '-')}"
+    return typer.Option(flag, envvar=f"CLOSEBELL_{name.upper()}", metavar=metavar, help=text)
+
+
+def serve(
+    config: Annotated[Path | None, _flag("config", "FILE", "A TOML file of what differs.")] = None,
+    venue: Annotated[
+        str | None, _flag("venue", "edgx|bzx", "Whose rules; edgx by default.")
+    ] = None,
+    host: Annotated[str | None, _flag("host", "ADDRESS", "127.0.0.1 by default.")] = None,
+    fix_port: Annotated[str | None, _flag("fix_port", "PORT", "9878; 0 picks a free one.")] = None,
+    http_port: Annotated[str | None, _flag("http_port", "PORT", "8080; 0 picks one.")] = None,
+    data: Annotated[str | None, _flag("data", "DIR", "Keep the store here, across runs.")] = None,
+    clock: Annotated[
+        str | None,
+        _flag("clock", "TIME|wall", "A new venue's New York time, as 2019-06-27T15:56:00."),
+    ] = None,
+    speed: Annotated[str | None, _flag("speed", "N", "The clock's pace; 0 freezes it.")] = None,
+    market: Annotated[str | None, _flag("market", "demo|quiet", "demo makes orders fill.")] = None,
+    seed: Annotated[str | None, _flag("seed", "N", "Seeds the demo market.")] = None,
+    durability: Annotated[
+        str | None, _flag("durability", "process|power", "power adds fsync to each commit.")
+    ] = None,
+    tls_cert: Annotated[str | None, _flag("tls_cert", "FILE", "TLS on the FIX port (PEM).")] = None,
+    tls_key: Annotated[str | None, _flag("tls_key", "FILE", "The certificate's key.")] = None,
+    log_level: Annotated[str | None, _flag("log_level", "LEVEL", "info by default.")] = None,
+) -> None:
+    """Start a venue. Flags beat CLOSEBELL_* variables, which beat the file."""
+    flags = {name: value for name, value in locals().items() if name != "config"}
+
+    from closebell.configuration.loading import load
+
+    settings = load(config, flags)
+
+    from closebell import server
+
+    raise typer.Exit(server.serve(settings))

@@ -1,0 +1,94 @@
+"""Says where a mistake in the configuration is, and what was expected."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from closebell.configuration import schema
+
+Location = tuple[str | int, ...]
+
+_TABLES: dict[str, type[BaseModel]] = {
+    "hours": schema.Hours,
+    "ticks": schema.Ticks,
+    "rules": schema.Rules,
+    "strict": schema.Strict,
+    "limits": schema.Limits,
+    "sessions": schema.Session,
+    "classes": schema.OptionClass,
+}
+_HEADER = re.compile(r"\s*\[\[?\s*([\w-]+)")
+_KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*=""")
+
+
+class Mistake(Exception):
+    def __init__(self, location: Location, text: str) -> None:
+        self.location = location
+        self.text = text
+
+
+def from_pydantic(error: ValidationError) -> Mistake:
+    # A misspelt key also makes the right one missing, and is the more useful of the two.
+    found = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    location, kind = found["loc"], found["type"]
+    if kind == "extra_forbidden":
+        return Mistake(location, f"is not a known key{_suggestion(location)}")
+    if kind == "missing":
+        return Mistake(location, "is missing")
+    if kind == "value_error":
+        return Mistake(location, found["msg"].removeprefix("Value error, "))
+    if kind in ("model_type", "dict_type"):
+        return Mistake(location, "expected a table of keys")
+    if kind == "list_type" and location in (("sessions",), ("classes",)):
+        return Mistake(location, f"expected tables headed [[{location[0]}]], with two brackets")
+    expected = re.sub(r"^Input should be", "expected", found["msg"].partition(", unable")[0])
+    value = found["input"]
+    shown = repr(value) if isinstance(value, str) else str(value)
+    return Mistake(location, expected if "password" in location else f"{expected}, not {shown}")
+
+
+def explain(mistake: Mistake, path: Path | None, text: str, flags: Mapping[str, object]) -> str:
+    location = mistake.location
+    first = str(location[0])
+    if first in flags:
+        return f"--{first.replace('_', '-')} (or CLOSEBELL_{first.upper()}): {mistake.text}"
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+    line = _line_of(location, text)
+    return f"{path}{f', line {line}' if line else ''}: {key[1:]}: {mistake.text}"
+
+
+def _suggestion(location: Location) -> str:
+    key, table = str(location[-1]), _TABLES.get(str(location[0]), schema.Config)
+    if len(location) == 1:
+        table = schema.Config
+    elif location[0] == "rules" and len(location) > 2:
+        table = schema.Band
+    if table is not schema.Config and key in schema.Config.model_fields:
+        return " here; move it to the top of the file, above any [table]"
+    if close := difflib.get_close_matches(key, table.model_fields, n=1):
+        return f"; did you mean {close[0]}?"
+    for name, other in _TABLES.items():
+        if key in other.model_fields:
+            return f" here; it belongs under {name}"
+    return f"; expected one of {', '.join(table.model_fields)}"
+
+
+def _line_of(location: Location, text: str) -> int | None:
+    """The parser keeps no positions, so this finds the key, or failing that its table."""
+    lines: dict[Location, int] = {}
+    counts: dict[str, int] = {}
+    table: Location = ()
+    for number, line in enumerate(text.lower().splitlines(), 1):
+        if header := _HEADER.match(line):
+            name = header[1]
+            counts[name] = counts.get(name, -1) + 1
+            table = (name, counts[name]) if "[[" in line else (name,)
+            lines.setdefault((name,), number)
+            lines.setdefault(table, number)
+        elif key := _KEY.match(line):
+            lines.setdefault((*table, key[1].replace("-", "_")), number)
+    prefixes = (location[:length] for length in range(len(location), 0, -1))
+    return next((lines[prefix] for prefix in prefixes if prefix in lines), None)

@@ -1,0 +1,248 @@
+"""Every key of the configuration, and what it takes. The defaults are in `config/`."""
+
+import re
+from datetime import date, time
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    model_validator,
+)
+
+from closebell import times
+
+HOUSE, DEMO = "HOUSE", "DEMO"  # the sessions of house orders and of the demo market
+MAX_SPEED = 100_000
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    return value
+
+
+def _time_of_day(value: object) -> time:
+    parsed = times.parse_time_of_day(value.strip()) if isinstance(value, str) else value
+    if not isinstance(parsed, time):
+        raise ValueError(f'expected a time of day such as "16:15", not {value!r}')
+    return parsed
+
+
+def _clock(value: object) -> object:
+    if value is None or _lower(value) == "wall":
+        return _lower(value)
+    return times.parse_time(value.isoformat() if isinstance(value, date) else str(value))
+
+
+def _matching(pattern: str, expected: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if not re.fullmatch(pattern, value):
+            raise ValueError(f"expected {expected}, not {value!r}")
+        return value
+
+    return AfterValidator(check)
+
+
+Word = BeforeValidator(_lower)
+Number = BeforeValidator(_not_a_flag)
+Count = Annotated[int, Number, Field(ge=1, le=2**40)]
+Percent = Annotated[int, Number, Field(ge=0, le=100)]
+Port = Annotated[int, Number, Field(ge=0, le=65_535)]
+Seconds = Annotated[float, Number, Field(gt=0, le=86_400)]
+Dollars = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=2)]
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+Name = Annotated[str, _matching(r"[A-Za-z0-9_.:@-]{1,32}", "up to 32 letters, digits or _.:@-")]
+Root = Annotated[
+    str, BeforeValidator(_upper), _matching("[A-Z0-9]{1,6}", "1 to 6 letters or digits")
+]
+Scope = Annotated[Literal["none", "day", "all"], Word]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+
+class Hours(Table):
+    order_entry: TimeOfDay
+    gth_open: TimeOfDay
+    gth_close: TimeOfDay
+    rth_open: TimeOfDay
+    close: TimeOfDay
+    half_day_close: TimeOfDay
+    election_seconds: Seconds
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        early = (self.order_entry, self.gth_open, self.gth_close, self.rth_open)
+        if sorted({*early, self.half_day_close}) != [*early, self.half_day_close]:
+            raise ValueError("order_entry, gth_open, gth_close, rth_open, half_day_close must rise")
+        if self.close < self.half_day_close:
+            raise ValueError("close must not be before half_day_close")
+        session = milliseconds(self.half_day_close) - milliseconds(self.rth_open)
+        if self.election_seconds * 1000 >= session:
+            raise ValueError("election_seconds must be shorter than a half day's session")
+        return self
+
+
+class Ticks(Table):
+    small: Annotated[Dollars, Field(gt=0)]
+    large: Annotated[Dollars, Field(gt=0)]
+    break_price: Dollars
+
+    @model_validator(mode="after")
+    def _break_is_a_tick(self) -> Self:
+        if self.break_price % self.small or self.break_price % self.large:
+            raise ValueError("break_price must be a multiple of both small and large")
+        return self
+
+
+class Band(Table):
+    up_to: Dollars | None = None
+    amount: Dollars = Decimal(0)
+    percent: Annotated[Decimal, Field(ge=0, le=1000, decimal_places=2)] = Decimal(0)
+
+
+def _rising(bands: list[Band]) -> list[Band]:
+    bounds = [band.up_to for band in bands[:-1] if band.up_to is not None]
+    if not bands or sorted(set(bounds)) != [band.up_to for band in bands[:-1]]:
+        raise ValueError("expected bands with a rising up_to, which only the last may leave out")
+    return bands
+
+
+Bands = Annotated[list[Band], AfterValidator(_rising)]
+
+
+class Rules(Table):
+    allocation: Annotated[Literal["customer_pro_rata", "price_time"], Word]
+    gth: bool
+    default_repricing: Annotated[
+        Literal["price_adjust", "multiple_price_adjust", "cancel_back", "sliding"], Word
+    ]
+    display_price_sliding: bool
+    quotes_take_market_makers: bool
+    bulk_orders_day_only: bool
+    max_quantity: Annotated[Count, Field(le=10**7)]
+    max_price: Dollars
+    no_bid_offer: Dollars
+    width_minimum: Dollars
+    width_maximum: Dollars
+    width_percent: Count
+    drill_through_seconds: Seconds
+    small_order: Annotated[int, Number, Field(ge=0)]
+    entitlement_one_other: Percent
+    entitlement_more_others: Percent
+    fat_finger: Bands
+    drill_through: Bands
+    composite_width: Bands
+    opening_collar: Bands
+
+
+class Strict(Table):
+    target_sub_id: Name
+    min_heartbeat: Count
+    max_heartbeat: Count
+    max_quantity: Count
+    messages_per_second: Count
+
+
+class Limits(Table):
+    message_bytes: Count
+    logon_seconds: Seconds
+    logout_seconds: Seconds
+    sending_time_seconds: Seconds
+    connections: Count
+    messages_behind_gap: Count
+    bytes_behind_gap: Count
+    unread_bytes: Count
+    queue: Count
+    quote_entries: Count
+    live_orders: Count
+    series_in_use: Count
+    request_bytes: Count
+    page_size: Count
+    clock_jump_days: Count
+
+
+class Session(Table):
+    comp_id: Name
+    role: Annotated[Literal["order", "bulk", "drop_copy"], Word] = "order"
+    firm: Name | None = None
+    # Left out, these are "all" for a strict session and "none" for any other.
+    cancel_on_disconnect: Scope | None = None
+    cancel_on_halt: Scope | None = None
+    reset_on_logon: bool = False
+    strict: bool = False
+    appointments: list[Annotated[str, BeforeValidator(_upper)]] = []
+    unknown_tags: Annotated[Literal["reject", "ignore"], Word] = "reject"
+    order_by_order: bool = False
+    password: SecretStr | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_role(self) -> Self:
+        if self.comp_id in (HOUSE, DEMO):
+            raise ValueError(f"comp_id {self.comp_id} is the venue's own; choose another")
+        if self.appointments and self.role != "bulk":
+            raise ValueError('appointments are for a session with role = "bulk"')
+        if self.order_by_order and self.role != "drop_copy":
+            raise ValueError('order_by_order is for a session with role = "drop_copy"')
+        return self
+
+
+class OptionClass(Table):
+    root: Root
+    ticks: Annotated[str, Word] = "penny"
+    close: TimeOfDay | None = None
+    cash_index: bool = False
+    gth: bool = False
+    auto_open: bool = True
+    primary_market_maker: Name | None = None
+    # For the listed chain and the demo market.
+    underlying_price: Annotated[Dollars, Field(ge=1, le=50_000)] = Decimal(100)
+    volatility: Annotated[float, Number, Field(gt=0, le=5)] = 0.3
+
+
+class Config(Table):
+    venue: Annotated[Literal["edgx", "bzx"], Word]
+    comp_id: Name
+    host: Annotated[str, Field(min_length=1)]
+    fix_port: Port
+    http_port: Port
+    data: Path | None = None
+    clock: Annotated[Literal["wall"] | int | None, BeforeValidator(_clock)] = None
+    speed: Annotated[float, Number, Field(ge=0, le=MAX_SPEED)]
+    market: Annotated[Literal["demo", "quiet"], Word]
+    seed: Annotated[int, Number]
+    durability: Annotated[Literal["process", "power"], Word]
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], Word]
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    auto_list: bool
+    series_file: Path | None = None
+    daily_reset: TimeOfDay
+    retention_days: Count
+    hours: Hours
+    ticks: dict[str, Ticks]
+    rules: Rules
+    strict: Strict
+    limits: Limits
+    sessions: Annotated[list[Session], Field(min_length=1)]
+    classes: Annotated[list[OptionClass], Field(min_length=1)]
+
+
+def milliseconds(of_day: time) -> int:
+    return ((of_day.hour * 60 + of_day.minute) * 60 + of_day.second) * 1000

@@ -1,0 +1,150 @@
+"""A small blocking FIX client for tests and scenarios. It shares no code with the gateway.
+
+It answers TestRequests and nothing else: gaps and resends are left for a test to look at.
+"""
+
+import re
+import socket
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any, Self
+from xml.etree import ElementTree
+
+from closebell import shipped
+
+Tag = int | str  # a number, or a name from the dictionary
+Fields = Mapping[Any, object] | Iterable[tuple[Tag, object]]
+
+_HEAD = re.compile(rb"8=[^\x01]+\x019=(\d+)\x01")
+_NEED_TRANSACT_TIME = ("D", "F", "G")
+
+
+@cache
+def _dictionary() -> tuple[dict[str, int], frozenset[int]]:
+    """Tags by lower-case name, and the header's tags."""
+    root = ElementTree.parse(shipped.DICTIONARY).getroot()
+    tags = {f.attrib["name"].lower(): int(f.attrib["number"]) for f in root.findall("fields/field")}
+    return tags, frozenset(tags[f.attrib["name"].lower()] for f in root.findall("header/field"))
+
+
+def tag_number(tag: Tag) -> int:
+    if isinstance(tag, int) or (tag.isascii() and tag.isdigit()):
+        return int(tag)
+    try:
+        return _dictionary()[0][tag.lower()]
+    except KeyError:
+        raise KeyError(f"the dictionary has no field named {tag}") from None
+
+
+def timestamp() -> str:
+    return f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+
+def frame(pairs: Iterable[tuple[int, object]]) -> bytes:
+    """A whole message, from its fields starting at MsgType."""
+    body = "".join(f"{tag}={value}\x01" for tag, value in pairs).encode("latin-1")
+    data = b"8=FIX.4.2\x019=%d\x01%s" % (len(body), body)
+    return data + b"10=%03d\x01" % (sum(data) % 256)
+
+
+class FixMessage:
+    """`message[11]` and `message["ClOrdID"]` both give the first such field, as text."""
+
+    def __init__(self, raw: bytes) -> None:
+        self.raw = raw
+        fields = (field.partition("=") for field in raw.decode("latin-1").split("\x01")[:-1])
+        self.pairs = [(int(tag), value) for tag, _, value in fields if tag.isdecimal()]
+        self._first = dict(reversed(self.pairs))
+
+    def __getitem__(self, tag: Tag) -> str:
+        if tag not in self:
+            raise KeyError(f"no field {tag} in {self}")
+        return self._first[tag_number(tag)]
+
+    def __contains__(self, tag: Tag) -> bool:
+        return tag_number(tag) in self._first
+
+    def get(self, tag: Tag, default: str | None = None) -> str | None:
+        return self._first.get(tag_number(tag), default)
+
+    def __repr__(self) -> str:
+        return self.raw.decode("latin-1").replace("\x01", "|")
+
+
+class FixClient:
+    def __init__(self, host: str, port: int, sender: str, target: str, timeout: float = 10) -> None:
+        self.sender, self.target = sender, target
+        self.next_seq = 1
+        self.header: dict[Tag, object] = {}  # sent with every message, such as sub IDs
+        self.socket = socket.create_connection((host, port), timeout)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._buffer = bytearray()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def connected(self) -> bool:
+        return self.socket.fileno() >= 0
+
+    def close(self) -> None:
+        self.socket.close()
+
+    def logon(self, *, heartbeat: int = 0, reset: bool = False, **named: object) -> FixMessage:
+        if reset:
+            self.next_seq, named = 1, {"ResetSeqNumFlag": "Y", **named}
+        self.send("A", {98: 0, 108: heartbeat}, **named)
+        try:
+            reply = self.receive()
+        except ConnectionError:
+            why = "the venue refused the Logon; GET /api/v1/logons says why"
+            raise ConnectionError(why) from None
+        if reply[35] != "A":
+            raise ConnectionError(f"the Logon was answered with {reply}")
+        return reply
+
+    def send(self, msg_type: str, fields: Fields = (), /, **named: object) -> None:
+        """Fills in the header, and TransactTime where it is needed. None leaves a field out."""
+        given = [*(fields.items() if isinstance(fields, Mapping) else fields), *named.items()]
+        pairs = [(tag_number(tag), value) for tag, value in (*self.header.items(), *given)]
+        header_tags = _dictionary()[1]
+        header: dict[int, object] = {35: msg_type, 34: self.next_seq, 49: self.sender}
+        header |= {56: self.target, 52: timestamp()}
+        header |= {tag: value for tag, value in pairs if tag in header_tags}
+        body = [(tag, value) for tag, value in pairs if tag not in header_tags]
+        if msg_type in _NEED_TRANSACT_TIME and 60 not in dict(body):
+            body.append((60, timestamp()))
+        self.next_seq += header[34] == self.next_seq
+        self.socket.sendall(frame(pair for pair in (*header.items(), *body) if pair[1] is not None))
+
+    def drain(self) -> list[FixMessage]:
+        """All that the venue has to say so far, heartbeats aside. It fences with a TestRequest."""
+        fence = f"FENCE-{self.next_seq}"
+        self.send("1", {112: fence})
+        messages = []
+        while (message := self.receive())[35] != "0" or message.get(112) != fence:
+            if message[35] != "0":
+                messages.append(message)
+        return messages
+
+    def receive(self) -> FixMessage:
+        """The next message. Raises TimeoutError, or ConnectionError if the venue has closed."""
+        while not ((head := _HEAD.match(self._buffer)) and len(self._buffer) >= _end(head)):
+            data = self.socket.recv(65536)
+            if not data:
+                raise ConnectionError("the venue closed the connection")
+            self._buffer += data
+        end = _end(head)
+        message = FixMessage(bytes(self._buffer[:end]))
+        del self._buffer[:end]
+        if message[35] == "1":
+            self.send("0", {112: message[112]})
+        return message
+
+
+def _end(head: re.Match[bytes]) -> int:
+    return head.end() + int(head[1]) + len("10=000\x01")

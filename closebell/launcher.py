@@ -1,0 +1,99 @@
+"""Starts a venue as a process of its own."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from closebell.client import Client
+from closebell.fix_client import FixClient
+
+_READY = re.compile(
+    r"FIX 4\.2 +\S+:(\d+).*TargetCompID +(\S+).*Console +(http://[^/]+)/", re.DOTALL
+)
+_START_SECONDS = 120
+_STOP_SECONDS = 10
+
+
+class Venue(Client):
+    """A running venue on free ports of 127.0.0.1, with a frozen clock and a quiet market.
+
+    `flags` are those of `closebell serve`, and beat the other arguments.
+    """
+
+    def __init__(
+        self,
+        *,
+        clock: str = "2019-06-27T09:45:00",
+        config: str | Path | None = None,
+        flags: Sequence[str] = (),
+    ) -> None:
+        command = [
+            *(sys.executable, "-P", "-m", "closebell", "serve", "--host", "127.0.0.1"),
+            *("--fix-port", "0", "--http-port", "0", "--speed", "0", "--market", "quiet"),
+            *("--clock", clock, *(("--config", str(config)) if config else ()), *flags),
+        ]
+        # Variables meant for another venue must not steer this one.
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("CLOSEBELL_")}
+        self._log = tempfile.TemporaryFile("a+", errors="replace")  # noqa: SIM115 (see `close`)
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=self._log, text=True, env=environment
+        )
+        self._fix_clients: list[FixClient] = []
+        ready = _READY.search(self._read_banner())
+        if ready is None:
+            self.process.wait()
+            why = self.log().strip() or f"it was not ready in {_START_SECONDS} s"
+            self._stop()
+            raise RuntimeError(f"the venue did not start: {why}")
+        super().__init__(ready[3])
+        self.host = "127.0.0.1"
+        self.fix_port = int(ready[1])
+        self.comp_id = ready[2]
+
+    def connect(self, session: str = "BROKER1", *, heartbeat: int = 0) -> FixClient:
+        """A simple FIX client, logged on with its numbers restarted. It closes with the venue."""
+        client = FixClient(self.host, self.fix_port, session, self.comp_id)
+        self._fix_clients = [*(each for each in self._fix_clients if each.connected), client]
+        if self.session(session)["strict"]:
+            client.header = {"SenderSubID": "0001", "TargetSubID": "TEST"}
+        client.logon(heartbeat=heartbeat, reset=True)
+        return client
+
+    def log(self) -> str:
+        """What the venue has logged so far."""
+        self._log.seek(0)
+        return self._log.read()
+
+    def close(self) -> None:
+        for client in self._fix_clients:
+            client.close()
+        super().close()
+        self._stop()
+
+    def _read_banner(self) -> str:
+        assert self.process.stdout is not None
+        watchdog = threading.Timer(_START_SECONDS, self.process.kill)
+        watchdog.start()
+        try:
+            text = ""
+            for line in self.process.stdout:
+                text += line
+                if line.startswith("Next"):
+                    break
+            return text
+        finally:
+            watchdog.cancel()
+
+    def _stop(self) -> None:
+        self.process.terminate()
+        try:
+            self.process.communicate(timeout=_STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.communicate()
+        self._log.close()

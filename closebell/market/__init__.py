@@ -1,0 +1,1 @@
+"""What surrounds the venue: the listed chains, and the demo market."""

@@ -1,0 +1,61 @@
+"""The chain that each class lists around the venue's date."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from closebell import calendar
+from closebell.configuration.schema import OptionClass
+from engine.commands import Command, ListSeries
+from engine.events import Event
+from engine.exchange import Exchange
+from engine.prices import DOLLAR
+from engine.symbols import Contract, from_date, to_date
+
+_FRIDAY = 4
+_STRIKES_EACH_SIDE = 2
+# The strike interval, in dollars, for an underlying below each price.
+_INTERVALS = ((25, 1), (500, 5), (1000, 10), (10**9, 50))
+
+
+def expiries(today: date) -> list[date]:
+    """The next Friday and the next two third Fridays, a day early where that is a holiday."""
+    first = today + timedelta(days=(_FRIDAY - today.weekday()) % 7)
+    fridays = [first + timedelta(weeks=week) for week in range(15)]
+    moved = {friday: calendar.trading_day_from(friday, -1) for friday in fridays}
+    ahead = [friday for friday in fridays if moved[friday] >= today]
+    monthly = [friday for friday in ahead if 15 <= friday.day <= 21]
+    return sorted({moved[friday] for friday in (ahead[0], *monthly[:2])})
+
+
+def chain(option_class: OptionClass, today: date) -> Iterator[Contract]:
+    spot = option_class.underlying_price
+    interval = next(interval for below, interval in _INTERVALS if spot < below)
+    middle = round(spot / interval)
+    for expiry in expiries(today):
+        for step in range(max(1, middle - _STRIKES_EACH_SIDE), middle + _STRIKES_EACH_SIDE + 1):
+            for put in (False, True):
+                yield Contract(option_class.root, from_date(expiry), put, step * interval * DOLLAR)
+
+
+class QuietMarket:
+    """Lists each day's chains, and does nothing else unasked."""
+
+    def __init__(self, exchange: Exchange, chained: list[OptionClass]) -> None:
+        self.wants_a_turn = True
+        self.exchange = exchange
+        self._chained = chained
+        self._listed_for = 0
+
+    def before_first_use(self, osi: str) -> Iterator[Command]:
+        return iter(())
+
+    def observe(self, events: list[Event]) -> None:
+        """Nothing that trades here concerns a quiet market."""
+
+    def take_turn(self) -> Iterator[Command]:
+        self.wants_a_turn = False
+        today = self.exchange.day.date
+        if today != self._listed_for:
+            self._listed_for = today
+            for option_class in self._chained:
+                yield from (ListSeries(each.osi) for each in chain(option_class, to_date(today)))

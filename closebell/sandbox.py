@@ -1,0 +1,119 @@
+"""Builds a venue from its configuration and its store, and builds it again on a reset."""
+
+import time
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from sortedcontainers import SortedList
+
+from closebell import calendar, shipped
+from closebell.clock import VenueClock, default_start
+from closebell.configuration import building
+from closebell.configuration.schema import DEMO, HOUSE, Config
+from closebell.configuration.series_file import SeriesFile
+from closebell.market.chains import QuietMarket
+from closebell.market.demo import DemoMarket
+from engine.commands import QuoteCancel, Tick
+from engine.core import Core
+from engine.symbols import root_of
+from gateway.acceptor import wall_time
+from gateway.codec.dictionary import Dictionary
+from gateway.pump import Pump
+from gateway.store.loading import Origin, Stored
+from gateway.store.records import StoreError
+from gateway.store.store import Store
+from gateway.venue import Venue
+
+
+class Sandbox:
+    """Everything but the sockets. `venue`, `clock` and `pump` are new objects after a reset."""
+
+    venue: Venue
+    clock: VenueClock
+    pump: Pump
+
+    def __init__(
+        self,
+        config: Config,
+        folder: Path,
+        series: SeriesFile | None = None,
+        wall: Callable[[], int] = wall_time,
+    ) -> None:
+        self.config = config
+        self.rulebook = building.rulebook(config, series)
+        self.settings = building.gateway_settings(config, series)
+        self.dictionary = Dictionary(shipped.DICTIONARY)
+        self._wall = wall
+        self._filed_roots = series.roots if series else set()
+        self.store, stored = Store.open(
+            folder,
+            fsync=config.durability == "power",
+            retention_days=config.retention_days,
+            check=self._check_fit,
+        )
+        self.resumed = stored is not None
+        if stored is None:
+            self.reset()
+        else:
+            self._start(Core.restored(self.rulebook, calendar.day_at, stored.snapshot), stored)
+
+    @cached_property
+    def catalog(self) -> "SortedList[str]":
+        """The series file's symbols in order, sorted when they are first paged through."""
+        return SortedList(self.rulebook.catalog)
+
+    def reset(self, start: int | None = None) -> None:
+        """As a new venue: at the given time, or else as the configuration says."""
+        clock = self.config.clock if start is None else start
+        if isinstance(clock, int):
+            start = clock
+        else:
+            start = self._wall() if clock == "wall" else default_start(self.rulebook, self._wall())
+        origin = Origin(self.config.venue, skips_closed_hours=clock is None)
+        self._start(Core.new(self.rulebook, calendar.day_at, start), origin)
+
+    def close(self) -> None:
+        self.store.close()
+
+    def _start(self, core: Core, past: Stored | Origin) -> None:
+        config, exchange = self.config, core.exchange
+        origin = past.origin if isinstance(past, Stored) else past
+        self.clock = VenueClock(
+            exchange.now,
+            config.speed,
+            self.rulebook if origin.skips_closed_hours else None,
+            time.time if config.clock == "wall" else time.monotonic,
+        )
+        venue = Venue(self.settings, self.dictionary, core, self.store, past, self._wall())
+        chained = [each for each in config.classes if each.root not in self._filed_roots]
+        if config.market == "demo":
+            next_id = venue.journal.next_order_id
+            venue.queue.market = DemoMarket(exchange, chained, config.classes, config.seed, next_id)
+        else:
+            venue.queue.market = QuietMarket(exchange, chained)
+            venue.queue.put(QuoteCancel(DEMO))  # left by an earlier run with the demo market
+        venue.queue.put(Tick(exchange.now))  # gives the market its first turn
+        self.venue, self.pump = venue, Pump(venue, self.clock.now)
+
+    def _check_fit(self, stored: Stored) -> None:
+        was = stored.origin.venue
+        if was != self.config.venue:
+            raise StoreError(
+                f"the store belongs to venue {was}, not {self.config.venue};"
+                f" start with --venue {was}, or with another --data folder"
+            )
+        roots = {rules.root for rules in self.rulebook.classes}
+        sessions = {*self.rulebook.members, HOUSE}
+        # The demo market's quotes are nobody's loss: they go with their class.
+        orders = [order for order in stored.snapshot.orders if order.terms.session != DEMO]
+        for kind, missing in (
+            ("class", {root_of(order.terms.osi) for order in orders} - roots),
+            ("session", {order.terms.session for order in orders} - sessions),
+        ):
+            if missing:
+                raise StoreError(
+                    f"the store has live orders of {kind} {', '.join(sorted(missing))}, which the"
+                    " configuration no longer has; put it back and cancel them first,"
+                    " or use another --data folder"
+                )

@@ -1,0 +1,10 @@
+"""The data files that come with Closebell."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries them inside the package; a checkout keeps them beside it.
+ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+CONFIG = ROOT / "config"
+DICTIONARY = ROOT / "fix_specs" / "closebell-fix42.xml"

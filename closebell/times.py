@@ -1,0 +1,48 @@
+"""Venue times as people write and read them: New York time, unless there is an offset."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+NEW_YORK = ZoneInfo("America/New_York")
+# OSI symbols have two-digit years, and the last year needs a year after it.
+FIRST_YEAR, LAST_YEAR = 2000, 2098
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
+_TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?")
+
+
+def to_milliseconds(moment: datetime) -> int:
+    return ((moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)) - _EPOCH) // _MILLISECOND
+
+
+def in_new_york(milliseconds: int) -> datetime:
+    return (_EPOCH + milliseconds * _MILLISECOND).astimezone(NEW_YORK)
+
+
+def iso(milliseconds: int) -> str:
+    return in_new_york(milliseconds).isoformat(timespec="milliseconds")
+
+
+def parse_time_of_day(text: str) -> time | None:
+    if not _TIME_OF_DAY.fullmatch(text):
+        return None
+    try:
+        return time.fromisoformat(text if text[2] == ":" else f"0{text}")
+    except ValueError:
+        return None
+
+
+def parse_time(text: str, today: date | None = None) -> int:
+    """A date and time or, if `today` is given, a time of day too."""
+    text = text.strip()
+    if today and (time_of_day := parse_time_of_day(text)) is not None:
+        return to_milliseconds(datetime.combine(today, time_of_day))
+    try:
+        moment = datetime.fromisoformat(text.upper())
+    except ValueError:
+        raise ValueError(f"{text[:60]!r} is not a time such as 2019-06-27T15:56:00") from None
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise ValueError(f"{text} is not in the years {FIRST_YEAR} to {LAST_YEAR}")
+    return to_milliseconds(moment)
