@@ -35,7 +35,7 @@ def _no_skips_in_ci(report):
 
 @pytest.fixture(scope="session")
 def running_venues():
-    """One process for each configuration, since starting one takes a second and a reset does not."""
+    """One process for each configuration: a start takes a second, and a reset does not."""
     venues = {}
     yield venues
     for venue in venues.values():
