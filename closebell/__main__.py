@@ -7,9 +7,9 @@ from pathlib import Path
 def main() -> None:
     # The user's folder or PYTHONPATH may have packages called `gateway` and `engine`: ours win.
     sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-    from closebell.commands import run
+    from closebell import commands
 
-    run()
+    commands.main()
 
 
 if __name__ == "__main__":

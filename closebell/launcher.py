@@ -44,7 +44,8 @@ class Venue(Client):
             command, stdout=subprocess.PIPE, stderr=self._log, text=True, env=environment
         )
         self._fix_clients: list[FixClient] = []
-        ready = _READY.search(self._read_banner())
+        self._banner = self._read_banner()
+        ready = _READY.search(self._banner)
         if ready is None:
             self.process.wait()
             why = self.log().strip() or f"it was not ready in {_START_SECONDS} s"

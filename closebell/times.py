@@ -25,6 +25,11 @@ def iso(milliseconds: int) -> str:
     return in_new_york(milliseconds).isoformat(timespec="milliseconds")
 
 
+def iso_utc(milliseconds: int) -> str:
+    """For the wall clock."""
+    return (_EPOCH + milliseconds * _MILLISECOND).isoformat(timespec="milliseconds")
+
+
 def parse_time_of_day(text: str) -> time | None:
     if not _TIME_OF_DAY.fullmatch(text):
         return None

@@ -7,7 +7,15 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp
 
-from closebell.api import market_routes, monitoring, order_routes, session_routes, venue_routes
+from closebell import console
+from closebell.api import (
+    certification_routes,
+    market_routes,
+    monitoring,
+    order_routes,
+    session_routes,
+    venue_routes,
+)
 from closebell.api.access import Guard
 from closebell.api.context import Context
 from gateway.store.records import StoreError
@@ -19,9 +27,11 @@ def create_app(context: Context, token: str | None) -> ASGIApp:
     # FastAPI's own documentation pages load scripts from other hosts, so they are off.
     app = FastAPI(title="Closebell", version=version("closebell"), docs_url=None, redoc_url=None)
     app.state.context = context
-    for routes in (venue_routes, market_routes, order_routes, session_routes, monitoring):
+    trading = (venue_routes, market_routes, order_routes, session_routes)
+    for routes in (*trading, certification_routes, monitoring):
         app.include_router(routes.router, prefix=PREFIX)
     app.include_router(monitoring.router, include_in_schema=False)
+    console.mount(app)
     app.add_exception_handler(RequestValidationError, _invalid_request)
     app.add_exception_handler(StoreError, _store_failed)
     return Guard(app, token, context.sandbox.config.limits.request_bytes)

@@ -1,13 +1,15 @@
 """FIX sessions: their state, their messages, logon attempts, and faults."""
 
-from datetime import UTC, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi.responses import PlainTextResponse
 
 from closebell.api import bodies
 from closebell.api.context import NEWEST, Context, Ctx
 from closebell.api.order_views import Json
+from closebell.client_config import quickfix_config
+from closebell.times import iso_utc
 from gateway.acceptor import wall_time
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.message import split
@@ -28,6 +30,19 @@ async def list_sessions(ctx: Ctx) -> Json:
 @router.get("/sessions/{comp_id}")
 async def get_session(ctx: Ctx, comp_id: str) -> Json:
     return _session(ctx.session(comp_id))
+
+
+@router.get("/sessions/{comp_id}/client-config", response_class=PlainTextResponse)
+async def get_client_config(ctx: Ctx, comp_id: str, request: Request) -> str:
+    """A QuickFIX initiator's settings for the session."""
+    settings, session = ctx.sandbox.settings, ctx.session(comp_id)
+    return quickfix_config(
+        host=request.url.hostname or ctx.sandbox.config.host,
+        port=ctx.fix_port,
+        sender=session.comp_id,
+        target=settings.comp_id,
+        target_sub_id=settings.strict.target_sub_id if session.settings.strict else None,
+    )
 
 
 @router.get("/sessions/{comp_id}/messages")
@@ -60,7 +75,7 @@ async def list_logons(ctx: Ctx) -> Json:
     return {
         "logons": [
             {
-                "time": _utc(attempt.wall),
+                "time": iso_utc(attempt.wall),
                 "peer": attempt.peer,
                 "comp_id": attempt.comp_id,
                 "accepted": attempt.accepted,
@@ -123,7 +138,7 @@ def _session(session: Session) -> Json:
         "awaiting_resend": bool(conversation and conversation.gap),
         "next_in": session.next_in,
         "next_out": session.next_out,
-        "last_logon": _utc(session.logged_on) if session.logged_on else None,
+        "last_logon": iso_utc(session.logged_on) if session.logged_on else None,
         "faults": {kind: amount for kind, amount in armed.items() if amount},
     }
 
@@ -135,7 +150,7 @@ def _message(dictionary: Dictionary, message: LoggedMessage) -> Json:
     layout = dictionary.messages.get(first.get(35, ""))
     return {
         "id": message.id,
-        "time": _utc(message.wall),
+        "time": iso_utc(message.wall),
         "direction": message.direction,
         "seq": first.get(34),
         "msg_type": first.get(35),
@@ -149,7 +164,3 @@ def _field(dictionary: Dictionary, tag: int, value: str) -> Json:
     field = dictionary.fields.get(tag)
     meaning = field.values.get(value) if field else None
     return {"tag": tag, "name": field.name if field else None, "value": value, "meaning": meaning}
-
-
-def _utc(wall: int) -> str:
-    return datetime.fromtimestamp(wall / 1000, UTC).isoformat(timespec="milliseconds")

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from closebell.commands import serve
+from closebell.commands import certify, ctl, demo, export, init, run, serve
 from closebell.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +14,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(serve.serve)
+for command in (serve.serve, demo.demo, run.run, certify.certify, export.export, init.init):
+    app.command()(command)
+app.add_typer(ctl.app, name="ctl")
 
 
 def _print_version(wanted: bool) -> None:
@@ -34,7 +36,7 @@ def _options(
     pass
 
 
-def run() -> None:
+def main() -> None:
     try:
         app(prog_name="closebell")
     except InputError as error:

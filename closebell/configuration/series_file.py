@@ -84,7 +84,9 @@ class _Loader:
 
     def add(self, row: list[str]) -> None:
         if len(row) < self._width:
-            row += [""] * self._width
+            if any(cell.strip() for cell in row):
+                raise ValueError(f"has {len(row)} columns, but the header has {self._width}")
+            return
         given = row[self._osi].strip()
         prefix, strike = self._checked.get(given[:-8]), given[-8:]
         if prefix and strike.isascii() and strike.isdigit() and strike != "00000000":

@@ -1,0 +1,36 @@
+"""A QuickFIX initiator's settings for one session. QuickFIX/J and QuickFIX/n read them too."""
+
+from closebell import shipped
+
+
+def quickfix_config(
+    *, host: str, port: int, sender: str, target: str, target_sub_id: str | None = None
+) -> str:
+    """`target_sub_id` is for a strict session."""
+    text = f"""\
+[DEFAULT]
+ConnectionType=initiator
+SocketConnectHost={host}
+SocketConnectPort={port}
+SocketNodelay=Y
+HeartBtInt=30
+ReconnectInterval=1
+StartTime=00:00:00
+EndTime=00:00:00
+FileStorePath=quickfix/store
+FileLogPath=quickfix/log
+UseDataDictionary=Y
+DataDictionary={shipped.DICTIONARY.name}
+# Change to N, and give the venue --data, to test recovery across reconnects.
+ResetOnLogon=Y
+
+[SESSION]
+BeginString=FIX.4.2
+SenderCompID={sender}
+TargetCompID={target}
+"""
+    if target_sub_id:
+        text += (
+            f"# A strict session: put 50 and 57={target_sub_id} in the header of every message.\n"
+        )
+    return text

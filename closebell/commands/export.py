@@ -1,0 +1,28 @@
+"""`closebell export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closebell.errors import InputError
+
+
+def export(
+    data: Annotated[
+        Path, typer.Option(envvar="CLOSEBELL_DATA", metavar="DIR", help="The venue's data folder.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("export"),
+) -> None:
+    """Write the FIX log, and the trades as CSV. The venue may be running."""
+    from closebell import export
+    from gateway.store.records import StoreError
+
+    try:
+        messages, trades = export.export(data, out)
+    except StoreError as error:
+        raise InputError(f"{data}: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot write to {out}: {error.strerror}") from None
+    print(f"Wrote {out / export.FIX_LOG} ({messages} messages)")
+    print(f"Wrote {out / export.TRADES} ({trades} trades)")

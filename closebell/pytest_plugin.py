@@ -1,0 +1,66 @@
+"""Fixtures for a broker's own tests. Installing Closebell is enough for pytest to find them."""
+
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import pytest
+
+from closebell.client import ApiError
+from closebell.launcher import Venue
+
+
+@pytest.fixture(scope="session")
+def closebell_options() -> dict[str, Any]:
+    """Override this to pass `clock`, `config` or `flags` to `closebell.Venue`."""
+    return {}
+
+
+@pytest.fixture(scope="session")
+def _closebell_process(closebell_options: dict[str, Any]) -> Iterator[list[Venue]]:
+    """One for each xdist worker. A list, so that one that a test has stopped can be replaced."""
+    venues = [Venue(**closebell_options)]
+    yield venues
+    venues[0].close()
+
+
+@pytest.fixture
+def closebell_venue(_closebell_process: list[Venue], closebell_options: dict[str, Any]) -> Venue:
+    """A running venue on free ports, as new: quiet, and frozen at 09:45 on 27 June 2019."""
+    if _closebell_process[0].process.poll() is None:
+        _closebell_process[0].reset()
+    else:
+        _closebell_process[0].close()
+        _closebell_process[0] = Venue(**closebell_options)
+    return _closebell_process[0]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item,
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if report.failed and report.when == "call":
+        venues = [
+            each for each in getattr(item, "funcargs", {}).values() if isinstance(each, Venue)
+        ]
+        report.sections += [("Closebell FIX log", _fix_log(each)) for each in dict.fromkeys(venues)]
+    return report
+
+
+def _fix_log(venue: Venue) -> str:
+    """Refused logons, and the latest page of each session's messages."""
+    if venue.process.poll() is not None:
+        return f"The venue has stopped, with exit code {venue.process.returncode}."
+    lines = []
+    try:
+        for attempt in reversed(venue.request("GET", "/logons")["logons"]):
+            if not attempt["accepted"]:
+                lines.append(f"refused logon {attempt['comp_id']}: {attempt['reason']}")
+        for session in venue.request("GET", "/sessions")["sessions"]:
+            comp_id = session["comp_id"]
+            for message in venue.request("GET", f"/sessions/{comp_id}/messages")["messages"]:
+                raw = ascii(message["raw"].replace("\x01", "|"))[1:-1]
+                lines.append(f"{comp_id} {'->' if message['direction'] == 'in' else '<-'} {raw}")
+    except ApiError as error:
+        lines.append(f"The log could not be read: {error}")
+    return "\n".join(lines) or "No client connected."

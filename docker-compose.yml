@@ -1,0 +1,66 @@
+# docker compose up                                 EDGX on 9878 and 8080, BZX on 9879 and 8081
+# docker compose --profile certify run --rm certify  certifies the example broker against EDGX
+
+x-build-args: &build-args
+  BASE: ${BASE:-python:3.11-slim-bookworm}
+  # On Linux this must be your own `id -u`, for the report to be written to your folder.
+  UID: ${HOST_UID:-1000}
+
+x-venue: &venue
+  build:
+    context: .
+    target: venue
+    args: *build-args
+  command: ["closebell", "serve"]
+  restart: unless-stopped
+  healthcheck:
+    test: ["CMD", "closebell", "ctl", "health"]
+    interval: 5s
+    timeout: 5s
+    retries: 12
+
+x-environment: &environment
+  CLOSEBELL_HOST: 0.0.0.0
+  CLOSEBELL_DATA: /data
+  # Left empty, each venue makes its own token and prints it with the console's address.
+  CLOSEBELL_TOKEN: ${CLOSEBELL_TOKEN:-}
+
+services:
+  edgx:
+    <<: *venue
+    environment:
+      <<: *environment
+      CLOSEBELL_VENUE: edgx
+    ports: ["127.0.0.1:9878:9878", "127.0.0.1:8080:8080"]
+    volumes: ["edgx-data:/data"]
+
+  bzx:
+    <<: *venue
+    environment:
+      <<: *environment
+      CLOSEBELL_VENUE: bzx
+    ports: ["127.0.0.1:9879:9878", "127.0.0.1:8081:8080"]
+    volumes: ["bzx-data:/data"]
+
+  certify:
+    profiles: ["certify"]
+    build:
+      context: .
+      target: certify
+      args: *build-args
+    depends_on:
+      edgx:
+        condition: service_healthy
+    environment:
+      CLOSEBELL_TOKEN: ${CLOSEBELL_TOKEN:-}
+    command:
+      - sh
+      - -c
+      - >-
+        CLOSEBELL_TOKEN="$${CLOSEBELL_TOKEN:-$$(cat /data/token)}"
+        python examples/certify.py --url http://edgx:8080 --out /report
+    volumes: ["edgx-data:/data:ro", "./certification:/report"]
+
+volumes:
+  edgx-data:
+  bzx-data:

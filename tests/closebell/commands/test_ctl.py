@@ -1,0 +1,76 @@
+import json
+import re
+
+import pytest
+from typer.testing import CliRunner
+
+from closebell import Client
+from closebell.commands import app
+from tests.support import CALL, closebell
+
+
+@pytest.fixture
+def ctl(venue):
+    def run(line):
+        result = CliRunner().invoke(app, f"ctl --url {venue.url} {line}", catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout) if result.stdout.startswith("{") else result.stdout
+
+    return run
+
+
+def test_every_route_has_a_command(ctl, venue, monkeypatch):
+    called = []
+    request = Client.request
+
+    def record(self, method, path, *arguments, **query):
+        called.append(f"{method} {path}")
+        return request(self, method, path, *arguments, **query)
+
+    monkeypatch.setattr(Client, "request", record)
+    venue.connect()
+    assert ctl("clock --set 15:00")["now"] == ctl("clock")["now"] == "2019-06-27T15:00:00.000-04:00"
+    assert ctl(f"away {CALL} --bid 1.00 --ask 1.20")["nbbo"] == {"bid": "1.00", "ask": "1.20"}
+    assert ctl(f"order sell 5 {CALL} 1.10")["open"] == 5
+    assert ctl(f"order buy 2 {CALL} --capacity customer")["status"] == "filled"
+    assert len(ctl("orders --state live")["orders"]) == 1
+    assert ctl("orders 1")["story"][-1]["event"] == "partially_filled"
+    assert ctl("correct 1 1.05")["corrected_price"] == "1.05"
+    assert ctl("bust 1") == ctl("trades")["trades"][0]
+    assert ctl(f"last-sale {CALL} 1.15")["last_sale"] == "1.15"
+    assert ctl("luld AAPL limit")["luld"] == "limit"
+    assert ctl("halt AAPL --no-regulatory")["halted"]
+    assert ctl("resume AAPL")["waiting"] == ctl("trigger AAPL")["waiting"] != []
+    assert ctl("open AAPL190719P00200000")["state"] == ctl(f"series {CALL}")["state"] == "open"
+    assert len(ctl("series --root AAPL --limit 3")["series"]) == 3
+    assert len(ctl("classes")["classes"]) == 4
+    assert ctl("fault BROKER1 gap --count 2")["faults"] == {"gap": 2}
+    assert ctl("sessions BROKER1") == ctl("sessions")["sessions"][0]
+    assert [each["name"] for each in ctl("messages BROKER1")["messages"]] == ["Logon", "Logon"]
+    assert f"SocketConnectPort={venue.fix_port}" in ctl("client-config BROKER1")
+    assert ctl("logons")["logons"][0]["accepted"]
+    assert ctl("certification")["state"] == "idle"
+    assert "<fix " in ctl("dictionary")
+    assert ctl("venue")["comp_id"] == "EDGX"
+    assert ctl("health") == {"status": "ok"}
+    assert "closebell_trades_total 1.0" in ctl("metrics")
+    assert ctl("""call post /clock '{"advance": 1}'""")["now"].startswith("2019-06-27T15:00:01")
+    assert ctl("reset --clock 2019-06-28T10:00")["date"] == "2019-06-28"
+
+    paths = venue._http.get(f"{venue.url}/openapi.json").json()["paths"]
+    routes = [f"{m.upper()} {p.removeprefix('/api/v1')}" for p in paths for m in paths[p]]
+    unreached = [
+        route
+        for route in routes
+        if not any(re.fullmatch(re.sub("{.*?}", "[^/]+", route), call) for call in called)
+    ]
+    # What `certify` and its harness say to each other goes through `ctl call`.
+    assert [route for route in unreached if "/certification" not in route] == []
+
+
+def test_a_refusal_is_one_line_and_exit_code_2(venue):
+    result = closebell("ctl", "halt", "IBM", CLOSEBELL_URL=venue.url)
+    assert result.returncode == 2
+    assert (
+        result.stderr == "closebell: there is no class 'IBM'; the venue has SPY, AAPL, BKNG, XSP\n"
+    )

@@ -1,0 +1,93 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from closebell.market.chains import expiries
+from tests.support import CALL, send_order
+
+DEMO = ("--market", "demo")
+
+
+def chain(venue):
+    return venue.request("GET", "/series", limit=1000)["series"]
+
+
+@pytest.fixture
+def venue(venue_with):
+    return venue_with(flags=DEMO)
+
+
+def test_a_chain_has_the_next_friday_and_two_monthly_expiries():
+    assert expiries(date(2019, 6, 27)) == [date(2019, 6, 28), date(2019, 7, 19), date(2019, 8, 16)]
+    # The third Friday of April 2019 was Good Friday.
+    assert expiries(date(2019, 4, 18)) == [date(2019, 4, 18), date(2019, 5, 17)]
+    assert expiries(date(2019, 4, 19)) == [date(2019, 4, 26), date(2019, 5, 17), date(2019, 6, 21)]
+
+
+def test_every_series_is_open_with_plausible_prices(venue):
+    listed = chain(venue)
+    assert {each["root"] for each in listed} == {"SPY", "AAPL", "BKNG", "XSP"}
+    assert {each["state"] for each in listed} == {"open"}
+    assert all(0 < Decimal(s["nbbo"]["bid"]) < Decimal(s["nbbo"]["ask"]) for s in listed)
+    calls = [Decimal(s["nbbo"]["ask"]) for s in listed if s["series"].startswith("AAPL190719C")]
+    assert calls == sorted(set(calls), reverse=True)  # cheaper as the strike rises
+    # At the money, a call is worth about 0.4 x 200 x 27% x the root of 22/365, which is 5.30.
+    assert 4.5 < calls[2] < 6.2
+
+
+@pytest.mark.parametrize("series", [CALL, "BKNG201218P01700000"], ids=["listed", "first use"])
+def test_a_first_order_fills(venue, series):
+    reports = send_order(venue.connect(), "A", Symbol=series)
+    assert [report["ExecType"] for report in reports] == ["0", "2"]
+
+
+def test_size_that_is_used_up_comes_back(venue):
+    broker = venue.connect()
+    for name in "ABC":
+        assert send_order(broker, name, OrderQty=600)[-1]["OrdStatus"] == "2"
+
+
+def test_the_market_steps_around_a_remainder_that_rests(venue):
+    ask = venue.series(CALL)["nbbo"]["ask"]
+    send_order(venue.connect(), "A", ask, OrderQty=1000)
+    nbbo = venue.series(CALL)["nbbo"]
+    assert nbbo == {"bid": ask, "ask": str(Decimal(ask) + Decimal("0.05"))}
+
+
+def test_a_series_whose_away_market_was_set_is_left_to_the_user(venue):
+    venue.set_away(CALL, ask="0.05")
+    venue.set_clock("2019-06-28T10:00")
+    series = venue.series(CALL)
+    assert series["nbbo"] == {"bid": None, "ask": "0.05"}
+    assert series["depth"] == {"bids": [], "asks": []}
+
+
+def test_the_next_mornings_auction_opens_by_itself(venue):
+    broker = venue.connect()
+    venue.set_clock("2019-07-01T08:00")
+    assert [report["ExecType"] for report in send_order(broker, "A")] == ["0"]
+    venue.set_clock("09:30")
+    assert [(fill["OrdStatus"], fill[9730]) for fill in broker.drain()] == [("2", "C")]
+    assert {each["state"] for each in chain(venue)} == {"open"}
+
+
+def test_the_seed_decides_the_prices(venue, venue_with):
+    first = chain(venue)
+    venue.reset()
+    assert chain(venue) == first
+    assert chain(venue_with(flags=(*DEMO, "--seed", "2"))) != first
+
+
+def test_a_long_jump_quotes_only_where_it_lands(venue):
+    venue.set_clock("2020-06-25T10:00")
+    live = venue.orders(quotes=True, state="live")
+    assert len(live) == 2 * len(chain(venue))
+    assert {order["received"] for order in live} == {"2020-06-25T10:00:00.000-04:00"}
+    assert int(live[0]["order_id"]) < 1000
+
+
+def test_a_quiet_market_does_nothing_unasked(venue_with):
+    quiet = venue_with()
+    assert {(s["nbbo"]["bid"], s["nbbo"]["ask"]) for s in chain(quiet)} == {(None, None)}
+    assert quiet.orders(quotes=True) == []
