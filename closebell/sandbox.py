@@ -53,10 +53,14 @@ class Sandbox:
             check=self._check_fit,
         )
         self.resumed = stored is not None
-        if stored is None:
-            self.reset()
-        else:
-            self._start(Core.restored(self.rulebook, calendar.day_at, stored.snapshot), stored)
+        try:
+            if stored is None:
+                self.reset()
+            else:
+                self._start(Core.restored(self.rulebook, calendar.day_at, stored.snapshot), stored)
+        except BaseException:
+            self.close()
+            raise
 
     @cached_property
     def catalog(self) -> "SortedList[str]":
@@ -90,6 +94,7 @@ class Sandbox:
         if config.market == "demo":
             next_id = venue.journal.next_order_id
             venue.queue.market = DemoMarket(exchange, chained, config.classes, config.seed, next_id)
+            venue.market_takes_order_ids = True
         else:
             venue.queue.market = QuietMarket(exchange, chained)
             venue.queue.put(QuoteCancel(DEMO))  # left by an earlier run with the demo market

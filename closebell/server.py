@@ -29,6 +29,8 @@ from gateway.store.records import StoreError
 
 log = structlog.get_logger()
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 def serve(config: Config) -> int:
     """Returns the exit code."""
@@ -44,8 +46,9 @@ def serve(config: Config) -> int:
             sandbox = held.enter_context(closing(Sandbox(config, folder, series)))
         except StoreError as error:
             raise InputError(f"{folder}: {error}") from None
+        token, generated = _token(http, folder)
         with asyncio.Runner(loop_factory=_loop_factory()) as runner:
-            failure = runner.run(_run(sandbox, folder, fix, http, tls))
+            failure = runner.run(_run(sandbox, fix, http, tls, token, generated))
     if isinstance(failure, StoreError):
         log.error(f"stopped: {failure}. Nothing unstored was sent", data=str(folder))
     elif failure is not None:
@@ -55,24 +58,20 @@ def serve(config: Config) -> int:
 
 async def _run(
     sandbox: Sandbox,
-    folder: Path,
     fix: socket.socket,
     http: socket.socket,
     tls: ssl.SSLContext | None,
+    token: str | None,
+    generated: str | None,
 ) -> BaseException | None:
     """Until a signal comes or the venue fails."""
     loop, config = asyncio.get_running_loop(), sandbox.config
     stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
     acceptor = Acceptor(sandbox.pump)
     acceptor.failure.add_done_callback(lambda _: stop.set())
     context = Context(sandbox, acceptor, fix.getsockname()[1], http.getsockname()[1])
-    token = generated = None
-    if not access.is_loopback(http.getsockname()[0]):
-        token = os.environ.get("CLOSEBELL_TOKEN", "").strip()
-        if not token:
-            token = generated = access.stored_token(folder)
     web = _WebServer(context, token)
     # Orders hold no cycles, so the collector has little to find and can come seldom.
     gc.freeze()
@@ -96,7 +95,19 @@ async def _run(
         return error
     finally:
         acceptor.stop()
+        for number in _STOP_SIGNALS:  # one more must not interrupt the closing of the store
+            signal.signal(number, signal.SIG_IGN)
     return None
+
+
+def _token(http: socket.socket, folder: Path) -> tuple[str | None, str | None]:
+    """The token that the API asks for, and the same again if it is the venue's own to print."""
+    if access.is_loopback(http.getsockname()[0]):
+        return None, None
+    if token := os.environ.get("CLOSEBELL_TOKEN", "").strip():
+        return access.checked_token(token, "CLOSEBELL_TOKEN"), None
+    token = access.stored_token(folder)
+    return token, token
 
 
 class _WebServer(uvicorn.Server):

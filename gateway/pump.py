@@ -22,6 +22,7 @@ class Pump:
         self.connections: dict[Connection, None] = {}
         self._readable: dict[Connection, None] = {}
         self._writable: dict[Connection, None] = {}
+        self._held_back: dict[Connection, None] = {}  # readable, once they have caught up
         self._by_link: dict[Link, Connection] = {}
         self._timers_due = self._clock_due = 0
 
@@ -48,7 +49,8 @@ class Pump:
     def ended(self, connection: Connection, *, gone: bool) -> None:
         """The client has stopped sending. What it sent before is still read."""
         connection.at_eof = True
-        connection.gone |= gone
+        if gone:
+            connection.lose()
         self.attend(connection)
 
     def attend(self, connection: Connection) -> None:
@@ -63,6 +65,8 @@ class Pump:
         venue, queue = self.venue, self.venue.queue
         venue.wire.set_time(wall)
         if not venue.core.busy and (now := self.venue_time()) > venue.exchange.now:
+            if now >= venue.exchange.day.ends:
+                venue.store.end_day()
             queue.put(Tick(now))
         queue.work(_STEPS_PER_BATCH)
         self._read()
@@ -70,7 +74,8 @@ class Pump:
             self._timers_due = wall + _TIMERS_EVERY
             self._check_time()
         queue.drain()
-        self._commit(store_clock=store_clock or wall >= self._clock_due)
+        clock_is_due = not wall < self._clock_due <= wall + _STORE_CLOCK_EVERY
+        self._commit(store_clock=store_clock or clock_is_due)
         more = self._send()
         if venue.store.backlog.is_full:
             venue.store.index()
@@ -86,6 +91,8 @@ class Pump:
             self._writable[connection] = None
             if connection.dropped:
                 link.close(connection.dropped)
+            elif connection.behind:
+                self._held_back[connection] = None
             elif link.read(budget, core_busy=core.busy):
                 self._readable[connection] = None
             elif connection.at_eof:
@@ -97,10 +104,10 @@ class Pump:
         now = self.venue.wire.now
         for connection in self.connections:
             link = connection.link
-            link.check_time(unread=connection in self._readable)
+            link.check_time(unread=connection in self._readable or connection in self._held_back)
             if link.state == "closed" and now >= link.deadline:
                 connection.abort("closed")  # its last bytes were never read
-            if link.state == "closed" or not link.outbox.is_empty:
+            if link.state == "closed" or connection.is_owed:
                 self._writable[connection] = None
 
     def _commit(self, *, store_clock: bool) -> None:
@@ -117,6 +124,9 @@ class Pump:
         for connection in writable:
             if connection.flush(self.venue.history.sent):
                 self._writable[connection] = None
+            if connection in self._held_back and not connection.behind:
+                del self._held_back[connection]
+                self.attend(connection)
             if connection.link.state != "closed":
                 if connection.dropped:
                     self.attend(connection)

@@ -58,6 +58,8 @@ class Venue:
         self.journal = Journal(store, self.exchange, counters)
         self.reporter = Reporter(self.exchange, self.journal, self.sessions)
         self.queue = CommandQueue(core, self.reporter.publish, settings.limits.queue)
+        # If so, each message is applied before the next is numbered, or batching would show in 37.
+        self.market_takes_order_ids = False
         self.logons: deque[LogonAttempt] = deque(maxlen=_LOGONS_KEPT)
         self.totals: Counter[str] = Counter()  # since this venue started
         self._desks = {
@@ -65,6 +67,8 @@ class Venue:
             for comp_id, session in self.sessions.items()
         }
         self._date = self.exchange.day.date
+        # The demo market's quotes in a class that is gone: still in the store, but not loaded.
+        self._unloaded = counters.live_orders - len(self.exchange.orders)
         if isinstance(past, Origin):
             store.start_afresh(past, self._take_facts())
         else:
@@ -73,7 +77,10 @@ class Venue:
         store.begin_day(self._date)
 
     def deliver(self, session: Session, message: Message) -> Problem | None:
-        return dispatch(self._desks[session.comp_id], message, self.wire.now)
+        problem = dispatch(self._desks[session.comp_id], message, self.wire.now)
+        if self.market_takes_order_ids:
+            self.queue.drain()
+        return problem
 
     def fence(self) -> None:
         self.queue.drain()
@@ -118,6 +125,7 @@ class Venue:
             exchange.last_trade_id,
             journal.last_order_id,
             journal.last_exec_id,
+            len(exchange.orders) + self._unloaded,
         )
         facts = journal.take()
         if changed := exchange.changed_series:

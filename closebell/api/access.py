@@ -4,12 +4,15 @@ import hmac
 import ipaddress
 import os
 import secrets
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from starlette.requests import HTTPConnection
+from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from closebell.errors import InputError
 
 _OPEN_PATHS = ("/healthz", "/api/v1/healthz")
 
@@ -24,10 +27,19 @@ def is_loopback(host: str) -> bool:
 def stored_token(folder: Path) -> str:
     """Made at the first start, and readable by its owner alone."""
     path = folder / "token"
-    if not (path.exists() and path.read_text().strip()):
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
-            file.write(secrets.token_urlsafe(24))
-    return path.read_text().strip()
+    try:
+        if not (path.exists() and path.read_bytes().strip()):
+            with open(path, "w", opener=partial(os.open, mode=0o600)) as file:
+                file.write(secrets.token_urlsafe(24))
+        return checked_token(path.read_text("utf-8-sig", "replace").strip(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot keep the token here: {error.strerror}") from None
+
+
+def checked_token(token: str, source: str) -> str:
+    if not (token and token.isascii() and token.isprintable()):
+        raise InputError(f"{source}: a token must be printable ASCII, to fit in an HTTP header")
+    return token
 
 
 class Guard:
@@ -40,7 +52,10 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer: ASGIApp | None = self._check(HTTPConnection(scope))
-        body = None if answer else await self._read_body(scope, receive)
+        try:
+            body = None if answer else await self._read_body(scope, receive)
+        except ClientDisconnect:
+            return  # half a request must not be acted on as if it were whole
         if answer is None and body is None:
             answer = _refusal(413, f"a request may be at most {self._max_body} bytes")
         unread: list[Message] = [{"type": "http.request", "body": body or b""}]
@@ -78,7 +93,9 @@ class Guard:
         return refusal
 
     def _is_token(self, given: str) -> bool:
-        return hmac.compare_digest(given.strip().encode(), (self._token or "").encode())
+        return hmac.compare_digest(
+            given.strip().encode(errors="replace"), (self._token or "").encode()
+        )
 
     async def _read_body(self, scope: Scope, receive: Receive) -> bytes | None:
         """None if it is too large."""
@@ -87,6 +104,8 @@ class Guard:
         body = bytearray()
         while len(body) <= self._max_body:
             message = await receive()
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
             body += message.get("body", b"")
             if not message.get("more_body"):
                 break

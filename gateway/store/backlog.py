@@ -77,10 +77,10 @@ class Backlog:
         _put(database, "classes", self.classes)
         _put(database, "sessions", self.numbers)
         many("INSERT INTO pages VALUES (?, ?, ?, ?, ?)", self.pages)
-        meta = [("indexed", last), ("counters", seal(self.counters))]
+        meta = [("indexed", seal(last)), ("counters", seal(self.counters))]
         many("INSERT OR REPLACE INTO meta VALUES (?, ?)", meta)
 
 
 def _put(database: sqlite3.Connection, table: str, records: Mapping[str, object]) -> None:
-    rows = [(key, seal(record)) for key, record in records.items()]
+    rows = [(key, seal((key, record))) for key, record in records.items()]
     database.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", rows)

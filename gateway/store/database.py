@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from gateway.store import mark
 from gateway.store.records import StoreError
 
 FORMAT = 1
@@ -14,6 +15,7 @@ _APPLICATION_ID = 0x436C6F73
 _FULL_CHECK_BYTES = 64 * 2**20
 
 LIVE = "state IN ('held', 'stop', 'booked')"
+# `orders.batches` has "first-last " for each run of batches that may hold the order's events.
 _SCHEMA = f"""
 CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
 CREATE TABLE batches (id INTEGER PRIMARY KEY, facts BLOB NOT NULL, pages BLOB NOT NULL);
@@ -24,7 +26,7 @@ CREATE TABLE orders (
     id INTEGER PRIMARY KEY, session TEXT, cl_ord_id TEXT, osi TEXT, state TEXT, quote INTEGER,
     image BLOB NOT NULL,
     last_batch INTEGER,
-    batches TEXT  -- "first-last " for each run of batches that may hold its events
+    batches TEXT
 );
 CREATE INDEX live_orders ON orders (id) WHERE {LIVE};
 CREATE TABLE answers (key TEXT PRIMARY KEY, order_id INTEGER) WITHOUT ROWID;
@@ -53,6 +55,8 @@ def explained(doing: str) -> Iterator[None]:
             raise StoreError(f"the store is damaged: {error}") from error
         hint = "; is the disk full?" if code == sqlite3.SQLITE_IOERR else ""
         raise StoreError(f"cannot {doing}: {error}{hint}") from error
+    except UnicodeDecodeError as error:  # SQLite's complaint quoted the damaged bytes
+        raise StoreError("the store is damaged: its schema cannot be read") from error
 
 
 def lock(folder: Path) -> sqlite3.Connection:
@@ -75,8 +79,9 @@ def create_if_absent(folder: Path) -> None:
     path = folder / FILE_NAME
     if path.exists():
         return
-    if path.with_name(f"{FILE_NAME}-wal").exists():
-        raise StoreError(f"the store is damaged: {FILE_NAME} is gone, but its log is there")
+    for trace in (f"{FILE_NAME}-wal", mark.FILE_NAME):
+        if (folder / trace).exists():
+            raise StoreError(f"the store is damaged: {FILE_NAME} is gone, but '{trace}' is there")
     # Built aside, so that a file under the real name is always a whole store.
     draft = path.with_suffix(".new")
     with explained("create the store"):
@@ -91,7 +96,7 @@ def create_if_absent(folder: Path) -> None:
         draft.replace(path)
 
 
-def open_for_reading(folder: Path) -> sqlite3.Connection:
+def open_for_reading(folder: Path, *, locked: bool = False) -> sqlite3.Connection:
     """Read-only, so that a store that is refused is left as it was."""
     path = folder.absolute() / FILE_NAME
     if not path.is_file():
@@ -99,7 +104,10 @@ def open_for_reading(folder: Path) -> sqlite3.Connection:
     with explained("read the store"):
         if not path.stat().st_size:
             raise StoreError(f"the store is damaged: {FILE_NAME} is empty")
-        database = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, isolation_level=None)
+        # A read-only opening leaves an empty log behind, unless told that nothing can change.
+        alone = locked and not path.with_name(f"{FILE_NAME}-wal").exists()
+        address = f"{path.as_uri()}?mode=ro&immutable={int(alone)}"
+        database = sqlite3.connect(address, uri=True, isolation_level=None)
         try:
             _check(database, path)
         except BaseException:
@@ -130,7 +138,15 @@ def _check(database: sqlite3.Connection, path: Path) -> None:
         )
     if found != FORMAT:
         raise StoreError(f"the store is damaged: it names format {found}, which never existed")
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript(_SCHEMA)
+        if not _layout(model) <= _layout(database):
+            raise StoreError(f"the store is damaged: its tables are not those of format {FORMAT}")
     if path.stat().st_size <= _FULL_CHECK_BYTES:
         verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
         if verdict != "ok":
             raise StoreError(f"the store is damaged: {' '.join(verdict.split())}")
+
+
+def _layout(database: sqlite3.Connection) -> set[bytes]:
+    return {sql for (sql,) in database.execute("SELECT CAST(sql AS BLOB) FROM sqlite_master")}

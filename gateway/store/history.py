@@ -13,6 +13,7 @@ from gateway.store.store import Store
 
 # A message's ID is its batch's, followed by its place among the session's messages in the batch.
 _PER_BATCH = 10**7
+_SENT_AT_A_TIME = 256
 
 
 class LoggedMessage(Struct):
@@ -34,6 +35,7 @@ class OrderFilter(Struct, frozen=True, kw_only=True):
 class History:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._resending: dict[str, Page] = {}  # a long page, so that it is read only once
 
     def order(self, order_id: int) -> Order | None:
         rows = self._query("SELECT image FROM orders WHERE id = ?", order_id)
@@ -96,16 +98,23 @@ class History:
 
     def sent(self, session: str, epoch: int, begin: int) -> tuple[int, list[bytes]] | None:
         """A run of sent messages and its first number: from `begin`, or the next that is kept."""
+        page = self._resending.pop(session, None)
+        if not (page and page.numbers.epoch == epoch and _holds(page, begin)):
+            page = self._page_from(session, epoch, begin)
+        if page is None:
+            return None
+        skipped = max(0, begin - page.first_seq)
+        if len(page.sent) > skipped + _SENT_AT_A_TIME:
+            self._resending[session] = page
+        return page.first_seq + skipped, page.sent[skipped : skipped + _SENT_AT_A_TIME]
+
+    def _page_from(self, session: str, epoch: int, begin: int) -> Page | None:
         rows = self._query(
             "SELECT batch, position FROM pages WHERE session = ? AND epoch = ? AND next_out > ?"
             " ORDER BY next_out, batch LIMIT 1",
             *(session, epoch, begin),
         )
-        if not rows:
-            return None
-        page = self._pages(rows[0][0])[rows[0][1]]
-        skipped = max(0, begin - page.first_seq)
-        return page.first_seq + skipped, page.sent[skipped:]
+        return self._pages(rows[0][0])[rows[0][1]] if rows else None
 
     def _batches(self, session: str, than: str, batch: int, order: str, limit: int) -> list[int]:
         select = f"SELECT DISTINCT batch FROM pages WHERE session = ? AND batch {than} ?"
@@ -123,6 +132,10 @@ class History:
         self._store.index()
         with explained("read the store"):
             return self._store.connection.execute(select, values).fetchall()
+
+
+def _holds(page: Page, number: int) -> bool:
+    return page.first_seq <= number < page.numbers.next_out
 
 
 def logged(batch: int, pages: list[Page]) -> Iterator[LoggedMessage]:

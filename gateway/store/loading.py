@@ -36,7 +36,7 @@ def load(database: sqlite3.Connection) -> tuple[Stored | None, Backlog]:
     if not meta and not database.execute("SELECT 1 FROM batches").fetchone():
         return None, Backlog(0, None)
     origin = unseal(meta.get("origin"), Origin)
-    backlog = Backlog(meta.get("indexed", 0), unseal(meta.get("counters"), Counters))
+    backlog = Backlog(unseal(meta.get("indexed"), int), unseal(meta.get("counters"), Counters))
     for batch, facts, pages in batches(database, backlog.indexed):
         if batch != backlog.last_batch + 1:
             raise StoreError(f"the store is damaged: batch {backlog.last_batch + 1} is missing")
@@ -46,13 +46,19 @@ def load(database: sqlite3.Connection) -> tuple[Stored | None, Backlog]:
     series = _images(database, "series", SeriesImage) | backlog.series
     counters = backlog.counters
     assert counters is not None
+    live_orders = [order for order in (orders | backlog.orders).values() if order.leaves]
+    if len(live_orders) != counters.live_orders:
+        raise StoreError(
+            f"the store is damaged: it shows {len(live_orders)} live orders,"
+            f" but {counters.live_orders} were committed"
+        )
     snapshot = Snapshot(
         counters.now,
         counters.last_priority,
         counters.last_trade_id,
         list((_images(database, "classes", ClassState) | backlog.classes).values()),
         [image for image in series.values() if image],
-        [order for order in (orders | backlog.orders).values() if order.leaves],
+        live_orders,
     )
     numbers = _images(database, "sessions", Numbers) | backlog.numbers
     return Stored(origin, counters, numbers, snapshot), backlog
@@ -67,4 +73,6 @@ def batches(
 
 
 def _images(database: sqlite3.Connection, table: str, kind: type[T]) -> dict[str, T]:
-    return {key: unseal(image, kind) for key, image in database.execute(f"SELECT * FROM {table}")}
+    """Each key is sealed with its record too, as nothing checks the column."""
+    keyed = tuple[str, kind]  # type: ignore[valid-type]
+    return dict(unseal(image, keyed) for _, image in database.execute(f"SELECT * FROM {table}"))

@@ -22,6 +22,7 @@ class Counters(Struct, array_like=True):
     last_trade_id: int = 0
     last_order_id: int = 0
     last_exec_id: int = 0
+    live_orders: int = 0  # so that a start notices one that the tables have lost
 
 
 class Trade(Struct, array_like=True, gc=False):

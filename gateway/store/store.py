@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Self
 
-from gateway.store import database, loading
+from gateway.store import database, loading, mark
 from gateway.store.backlog import Backlog
 from gateway.store.database import LIVE, TABLES, explained
 from gateway.store.loading import Origin, Stored
@@ -15,12 +15,19 @@ from gateway.store.records import Counters, Facts, Page, seal
 
 class Store:
     def __init__(
-        self, connection: sqlite3.Connection, backlog: Backlog, retention_days: int, held: ExitStack
+        self,
+        connection: sqlite3.Connection,
+        reached: mark.Mark,
+        backlog: Backlog,
+        retention_days: int,
+        held: ExitStack,
     ) -> None:
         self.connection = connection
         self.backlog = backlog
         self._retention_days = retention_days
+        self._reached = reached
         self._held = held
+        self._next_day_from = 0  # the first batch of a day that has not been recorded yet
 
     @classmethod
     def open(
@@ -35,12 +42,19 @@ class Store:
         with ExitStack() as held:
             held.enter_context(closing(database.lock(folder)))
             database.create_if_absent(folder)
-            with closing(database.open_for_reading(folder)) as reader, explained("read the store"):
+            reader = database.open_for_reading(folder, locked=True)
+            with closing(reader), explained("read the store"):
                 stored, backlog = loading.load(reader)
+                mark.check(folder, backlog.last_batch)
             if stored is not None:
                 check(stored)
+            with explained("write to the store"):
+                reached = mark.Mark(folder, backlog.last_batch, fsync=fsync)
+            # SQLite removes its log on closing, unless it could not move it all into the file.
+            log = folder / f"{database.FILE_NAME}-wal"
+            held.callback(lambda: reached.close(keep=log.exists()))
             connection = held.enter_context(closing(database.open_for_writing(folder, fsync=fsync)))
-            return cls(connection, backlog, retention_days, held.pop_all()), stored
+            return cls(connection, reached, backlog, retention_days, held.pop_all()), stored
 
     def close(self) -> None:
         self._held.close()
@@ -48,14 +62,21 @@ class Store:
     def start_afresh(self, origin: Origin, facts: Facts) -> None:
         """Replaces everything with a new venue's first facts, all at once."""
         self.backlog = Backlog(0, Counters(facts.counters.now))
+        self._reached.rewind()
+        self._next_day_from = 0
         with self._transaction() as connection:
             for table in TABLES:
                 connection.execute(f"DELETE FROM {table}")
             connection.execute("INSERT INTO meta VALUES ('origin', ?)", (seal(origin),))
             self.backlog.write(connection)
-            self.commit(facts, [])
+            self._append(facts, [])
+        self._reached.move_to(1)
 
     def commit(self, facts: Facts, pages: list[Page]) -> None:
+        self._append(facts, pages)
+        self._reached.move_to(self.backlog.last_batch)
+
+    def _append(self, facts: Facts, pages: list[Page]) -> None:
         row = (self.backlog.last_batch + 1, seal(facts), seal(pages))
         try:
             self.connection.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
@@ -72,11 +93,17 @@ class Store:
                 backlog.write(connection)
             self.backlog = Backlog(backlog.last_batch, backlog.counters)
 
+    def end_day(self) -> None:
+        """Before the clock passes midnight: all that a jump does counts to the day it lands on."""
+        self.index()
+        self._next_day_from = self.backlog.last_batch + 1
+
     def begin_day(self, date: int) -> None:
         """Forgets the last day's ClOrdIDs, and prunes the days past the retention."""
+        day = (date, self._next_day_from or self.backlog.indexed + 1)
+        self._next_day_from = 0
         self.index()
         with self._transaction() as connection:
-            day = (date, self.backlog.last_batch)
             if not connection.execute("INSERT OR IGNORE INTO days VALUES (?, ?)", day).rowcount:
                 return
             connection.execute("DELETE FROM answers WHERE key < ?", (str(date),))
@@ -99,7 +126,7 @@ def _prune(connection: sqlite3.Connection, first_kept: int) -> None:
         "DELETE FROM batches WHERE id < ?",
         "DELETE FROM pages WHERE batch < ?",
         "DELETE FROM days WHERE first_batch < ?",
-        "DELETE FROM trades WHERE last_batch <= ?",
-        f"DELETE FROM orders WHERE last_batch <= ? AND NOT {LIVE}",
+        "DELETE FROM trades WHERE last_batch < ?",
+        f"DELETE FROM orders WHERE last_batch < ? AND NOT {LIVE}",
     ):
         connection.execute(statement, (first_kept,))
