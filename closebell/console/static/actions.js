@@ -1,0 +1,48 @@
+// Changing the venue, and saying how it went.
+
+import { call } from "./api.js";
+import { h } from "./dom.js";
+import { redraw, refresh } from "./live.js";
+
+const SHOWN_FOR = 5000;
+let outcome = null;
+let timer;
+
+/** `describe` words the answer, if it needs words. Resolves to whether the venue agreed. */
+export async function act(method, path, body, describe) {
+  try {
+    const answer = await call(method, path, body);
+    say(describe?.(answer));
+    return true;
+  } catch (refusal) {
+    say(refusal.message, true);
+    return false;
+  } finally {
+    refresh();
+  }
+}
+
+/** A failure stays until it is dismissed or something else is done. */
+export function say(text, failed = false) {
+  clearTimeout(timer);
+  outcome = text ? { text, failed } : null;
+  if (text && !failed) timer = setTimeout(say, SHOWN_FOR);
+  redraw();
+}
+
+export function outcomeNotice() {
+  return h("div.outcome", { role: "status" },
+    outcome && h("p", { class: outcome.failed ? "failed" : "" },
+      h("b", outcome.failed ? "✕ Not done" : "✓"),
+      h("span", outcome.text),
+      h("button", { onclick: () => say() }, "Dismiss")));
+}
+
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    say("Copied.");
+  } catch {
+    say("The browser lets only a local or HTTPS page copy. Select the text instead.", true);
+  }
+}

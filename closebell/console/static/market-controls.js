@@ -1,0 +1,83 @@
+// What a tester can do to a series and to its class.
+
+import { act } from "./actions.js";
+import { part } from "./api.js";
+import { h } from "./dom.js";
+import { CAPACITIES, count, timeInForce, words } from "./format.js";
+import { button, field, form, input, note, panel, select } from "./parts.js";
+
+const TIMES_IN_FORCE = ["day", "gtc", "ioc", "fok", "at_the_open", "at_the_close"];
+const LULD = ["normal", "limit", "straddle"];
+
+const amount = (name, props) => input(name, { inputmode: "decimal", ...props });
+// Text that is no number goes as it is, for the venue to say what is wrong with it.
+const whole = (text) => (/^\d+$/.test(text) ? Number(text) : text);
+
+export function marketControls(optionClass, osi, series) {
+  return [
+    osi && awayMarket(osi, series?.away ?? {}),
+    osi && houseOrder(osi),
+    optionClass && classControls(optionClass, series),
+  ];
+}
+
+function awayMarket(osi, away) {
+  const submit = async (values, element) => {
+    const body = { ...values, bid_size: whole(values.bid_size), ask_size: whole(values.ask_size) };
+    const done = await act("PUT", `/series/${part(osi)}/away`, body, () => "The away market is set.");
+    if (done) {
+      for (const each of element.querySelectorAll("input")) each.defaultValue = each.value;
+      element.reset(); // so that the fields follow the market again
+    }
+  };
+  return panel("Away market", null, form({ class: "fields", key: osi }, submit,
+    field("Bid", amount("bid", { value: away.bid, placeholder: "None" })),
+    field("Offer", amount("ask", { value: away.ask, placeholder: "None" })),
+    field("Bid size", amount("bid_size", { value: away.bid_size || "", placeholder: "100" })),
+    field("Offer size", amount("ask_size", { value: away.ask_size || "", placeholder: "100" })),
+    h("button.wide", "Set away market")));
+}
+
+function houseOrder(osi) {
+  const describe = (order) =>
+    `House order ${order.order_id} is ${order.state}; ${count(order.filled)} of` +
+    ` ${count(order.quantity)} filled. ${order.reason?.text ?? ""}`;
+  const submit = (values) =>
+    act("POST", "/orders", { ...values, series: osi, quantity: whole(values.quantity) }, describe);
+  const capacities = Object.entries(CAPACITIES).sort(([a], [b]) => (b === "F") - (a === "F"));
+  return panel("House order", null, form({ class: "fields" }, submit,
+    field("Side", select({ name: "side" }, [["buy", "Buy"], ["sell", "Sell"]])),
+    field("Capacity", select({ name: "capacity" }, capacities)),
+    field("Quantity", amount("quantity", { value: 10, required: true })),
+    field("Price", amount("price", { placeholder: "Market" })),
+    field("Time in force",
+      select({ name: "time_in_force" }, TIMES_IN_FORCE.map((name) => [name, timeInForce(name)]))),
+    h("button", "Send order")));
+}
+
+function classControls(optionClass, series) {
+  const { root, halted, luld } = optionClass;
+  const path = `/classes/${part(root)}`;
+  const stillWaiting = (done) => ({ waiting }) =>
+    `${root} is ${done}. ` +
+    (waiting.length ? `${count(waiting.length)} series still queuing.` : "No series is queuing.");
+  const halt = () => act("POST", `${path}/halt`, { regulatory: true }, () => `${root} is halted.`);
+  const resume = () => act("POST", `${path}/resume`, undefined, stillWaiting("resumed"));
+  const trigger = () => act("POST", `${path}/trigger`, undefined, stillWaiting("triggered"));
+  const force = () =>
+    act("POST", `/series/${part(series.series)}/open`, undefined, () => "The series is open.");
+  const choice = (name) =>
+    button(words(name), () => act("PUT", `${path}/luld`, { state: name }), {
+      "aria-pressed": luld === name,
+    });
+  const untriggered = optionClass.phase === "rth" && !optionClass.triggered && !halted;
+  return panel("Class", root, h("div.fields",
+    optionClass.cash_index
+      ? h("div.wide", note("An index has no Limit or Straddle State."))
+      : h("div.field.wide", { role: "group", "aria-label": "State of the underlying" },
+          h("span", "State of the underlying"), h("div.segments", LULD.map(choice))),
+    button(halted ? "Resume" : "Halt", halted ? resume : halt, { class: "wide" }),
+    untriggered && button("Trigger the opening", trigger, { class: "wide" }),
+    series?.state === "queuing" && ["rth", "gth"].includes(optionClass.phase) && !untriggered &&
+      button("Force this series open", force, { class: "wide", title: "With no auction trade" })));
+}

@@ -1,0 +1,122 @@
+// The classes, the chain of one of them, and one series beside them.
+
+import { part, withQuery } from "./api.js";
+import { h } from "./dom.js";
+import { NONE, count, date, minute, price, rootOf, seriesName, strike } from "./format.js";
+import { watch } from "./live.js";
+import { marketControls } from "./market-controls.js";
+import { form, input, note, panel, pending, pickable, state, table } from "./parts.js";
+import { go, here, to } from "./route.js";
+import { seriesDetail } from "./series.js";
+
+const CLASS_COLUMNS = { Class: "", State: "", Underlying: "", Close: "number" };
+const PHASES = {
+  closed: ["closed", "Closed"],
+  gth_queuing: ["queuing", "Queuing for GTH"],
+  gth: ["open", "GTH"],
+  rth_queuing: ["queuing", "Queuing"],
+  rth: ["open", "Open"],
+};
+const isOsi = (text) => /\d{6}[CP]\d{8}$/.test(text);
+
+export function markets(choices) {
+  const classes = watch(withQuery("/classes", { after: choices.classes_after }));
+  const listed = classes.data?.classes ?? [];
+  const root = (choices.series ? rootOf(choices.series) : choices.root) || listed[0]?.root;
+  const chain = root ? watch(withQuery("/series", { root, after: choices.after })) : classes;
+  const osi = choices.series ?? middleOf(chain.data?.series ?? []);
+  const detail = osi && watch(`/series/${part(osi)}`);
+  const optionClass = listed.find((each) => each.root === root) ?? (chain.data && offPage(root));
+  return [
+    h("div.column",
+      panel("Classes", finder(), h("div.scroll.classes",
+        classes.data ? classTable(listed, root) : pending(classes),
+        pager("classes_after", choices.classes_after, classes.data?.next))),
+      panel("Chain", root, h("div.scroll.main-list", { key: root },
+        chain.data?.series ? chainTable(chain.data.series, osi) : pending(chain),
+        pager("after", choices.after, chain.data?.next)))),
+    h("div.column.scroll", { key: `series ${osi}` },
+      detail && (detail.data ? seriesDetail(detail.data) : panel("Series", osi, pending(detail)))),
+    h("div.column.scroll", { key: "controls" }, marketControls(optionClass, osi, detail?.data)),
+  ];
+}
+
+/** Something to look at before anything is chosen: the nearest expiry's middle call. */
+function middleOf(chain) {
+  const calls = chain.filter((each) => each.expiry === chain[0].expiry && each.right === "call");
+  return (calls[Math.floor(calls.length / 2)] ?? chain[0])?.series;
+}
+
+function offPage(root) {
+  // The page that starts just ahead of it: "~" sorts after every character of a root.
+  const before = `${root.slice(0, -1)}${String.fromCharCode(root.charCodeAt(root.length - 1) - 1)}~`;
+  return watch(withQuery("/classes", { after: before, limit: 1 })).data?.classes[0];
+}
+
+function finder() {
+  const find = ({ symbol }) => {
+    const text = (symbol ?? "").toUpperCase().replaceAll(" ", "");
+    go(to("markets", isOsi(text) ? { series: text } : { root: text }));
+  };
+  const label = "Go to a root or an OSI symbol";
+  return form({}, find, input("symbol", { type: "search", placeholder: label, "aria-label": label }));
+}
+
+function pager(cursor, after, next) {
+  return Boolean(after || next) && h("p.note.pager",
+    after && h("a", { href: here({ [cursor]: null }) }, "First page"),
+    next && h("a", { href: here({ [cursor]: next }) }, "Next page"));
+}
+
+function classState(optionClass) {
+  if (optionClass.halted) return state("halted");
+  if (optionClass.phase === "rth" && !optionClass.triggered) return state("queuing", "Untriggered");
+  return state(...PHASES[optionClass.phase]);
+}
+
+function underlying({ cash_index, luld }) {
+  if (luld === "normal") return h("span.muted", cash_index ? "Index" : "Normal");
+  return state(luld, luld === "limit" ? "Limit State" : "Straddle State");
+}
+
+function classTable(classes, root) {
+  return table(CLASS_COLUMNS, classes, (each) => [
+    h("a.pick", { href: here({ root: each.root, series: null, after: null }) }, each.root),
+    classState(each),
+    underlying(each),
+    each.close ? minute(each.close) : NONE,
+  ], (each) => pickable(each.root, each.root === root));
+}
+
+function chainTable(chain, chosen) {
+  if (!chain.length) return note("No series is listed. Type an OSI symbol above to list one.");
+  const expiries = new Map();
+  for (const series of chain) {
+    if (!expiries.has(series.expiry)) expiries.set(series.expiry, new Map());
+    const strikes = expiries.get(series.expiry);
+    strikes.set(series.strike, { ...strikes.get(series.strike), [series.right]: series });
+  }
+  const heading = h("div.half", ["State", "Held", "Bid", "Ask"].map((name) => h("span", name)));
+  return h("div.chain",
+    h("div.strike-row.heading", heading, h("span.strike", "Strike"), heading),
+    [...expiries].map(([expiry, strikes]) => h("div", { key: expiry },
+      h("h3", h("span", "Calls"), date(expiry), h("span", "Puts")),
+      [...strikes].sort(([a], [b]) => a - b).map(([amount, { call, put }]) =>
+        h("div.strike-row", { key: amount },
+          half(call, chosen), h("span.strike", strike(amount)), half(put, chosen))))));
+}
+
+function half(series, chosen) {
+  if (!series) return h("span");
+  const { nbbo, held_count } = series;
+  return h("a.half.pick", {
+    href: here({ series: series.series, root: null }),
+    title: seriesName(series.series),
+    "data-column": series.right,
+    "aria-current": series.series === chosen || null,
+  },
+    state(series.state),
+    h("span", held_count ? count(held_count) : ""),
+    h("span", price(nbbo.bid)),
+    h("span", price(nbbo.ask)));
+}

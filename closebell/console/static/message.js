@@ -1,0 +1,82 @@
+// One FIX message: in a line, field by field, and as it was on the wire.
+
+import { copy } from "./actions.js";
+import { h } from "./dom.js";
+import { instant, printable, words } from "./format.js";
+import { redraw } from "./live.js";
+import { button, orderLink, panel, table } from "./parts.js";
+
+const COLUMNS = { Tag: "number muted", Field: "", Value: "wrapped" };
+// What a line says of a message that is not about an order, in this order.
+const TELLING = [108, 141, 112, 7, 16, 36, 123, 45, 371, 373, 117, 297, 298, 7700, 7696];
+const INITIALS = /\b(gtc|gtd|ioc|fok|rth|iso|id)\b/gi;
+const digests = new WeakMap();
+let showRaw = false;
+
+const meaningOf = (field) => words(field.meaning).replace(INITIALS, (word) => word.toUpperCase());
+
+/** Worked out once, since the log is drawn again every second. */
+function digest(message) {
+  if (!digests.has(message)) {
+    const fields = new Map(message.fields.toReversed().map((field) => [field.tag, field]));
+    const line = printable(summarize(fields));
+    const names = message.fields.map((field) => `${field.name ?? ""} ${field.meaning ?? ""}`);
+    const text = `\x01${message.raw} ${message.name} ${line} ${names.join(" ")}`.toLowerCase();
+    digests.set(message, { fields, line, text });
+  }
+  return digests.get(message);
+}
+
+export const searchText = (message) => digest(message).text;
+export const gist = (message) => h("span", { title: digest(message).line }, digest(message).line);
+
+export function isTrouble(message) {
+  const value = (tag) => digest(message).fields.get(tag)?.value;
+  return ["3", "9", "j"].includes(message.msg_type) || value(150) === "8" || value(297) === "5";
+}
+
+function summarize(fields) {
+  const value = (tag) => fields.get(tag)?.value;
+  const said = (tag) => (fields.get(tag)?.meaning ? meaningOf(fields.get(tag)) : value(tag));
+  const join = (pieces, between) => pieces.filter(Boolean).join(between);
+  const filled = Number(value(32)) > 0;
+  const [size, price] = filled ? [value(32), value(31)] : [value(38), value(44)];
+  const terms = fields.has(54) &&
+    join([said(54), size, value(55), price ? `at ${price}` : said(40)?.toLowerCase()], " ");
+  const rest = TELLING.filter((tag) => fields.has(tag));
+  return join([
+    value(43) === "Y" && "PossDup",
+    said(150),
+    value(11) && join([value(11), value(41)], " for "),
+    value(58) ?? terms,
+    !fields.has(150) && value(59) !== "0" && said(59),
+    ...rest.map((tag) => `${fields.get(tag).name ?? tag} ${said(tag)}`),
+  ], " · ");
+}
+
+export function messageDetail(message, close) {
+  const raw = printable(message.raw.replaceAll("\x01", "|"));
+  const toggle = () => {
+    showRaw = !showRaw;
+    redraw();
+  };
+  const way = message.direction === "in" ? "from the client" : "to the client";
+  return panel("Message", [
+    button("Raw", toggle, { "aria-pressed": showRaw }),
+    button("Copy", () => copy(raw), { title: "Copy the raw text, with | for SOH" }),
+    button("Close", close),
+  ], h("div.scroll.message", { key: message.id },
+    h("p.note", h("b", message.name ?? "Unknown type"), ` ${way} at ${instant(message.time)}`),
+    showRaw || !message.fields.length ? h("pre", raw) : table(COLUMNS, message.fields, fieldCells)));
+}
+
+function fieldCells(field) {
+  const value = h("span.mono", printable(field.value));
+  const isOrder = field.tag === 37 && /^\d+$/.test(field.value);
+  return [
+    field.tag,
+    field.name ?? h("span.muted", "Unknown"),
+    [isOrder ? orderLink(field.value, value) : value,
+      field.meaning && h("span.meaning", " ", meaningOf(field))],
+  ];
+}

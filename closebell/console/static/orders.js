@@ -1,0 +1,97 @@
+// The blotter, and beside it one order's story.
+
+import { withQuery } from "./api.js";
+import { h } from "./dom.js";
+import { count, orderType, second, seriesName, words } from "./format.js";
+import { watch } from "./live.js";
+import * as parts from "./parts.js";
+import { Place } from "./place.js";
+import { go, here } from "./route.js";
+import { orderState, story } from "./story.js";
+
+const { mono, note, panel, pending, pickable, reason, select, side, table } = parts;
+const PAGE = 50;
+const TYPING = 350; // milliseconds of quiet before a search starts
+const STATES = ["live", "held", "stop", "booked", "filled", "cancelled", "rejected"];
+const COLUMNS = {
+  Order: "number",
+  Time: "",
+  Session: "",
+  ClOrdID: "clipped",
+  Series: "clipped",
+  Side: "",
+  Type: "",
+  Size: "number",
+  Price: "number",
+  Filled: "number",
+  State: "",
+  Why: "rest",
+};
+const place = new Place("blotter", (order) => order.order_id);
+let typing;
+
+export function orders(choices) {
+  const { search, state, session, quotes, before, order } = choices;
+  const filtered = Boolean(search || state || session);
+  const path = withQuery("/orders", { search, state, session, quotes, before, limit: PAGE });
+  const source = watch(path, search ? "search" : "scan");
+  const rows = place.rows(source.data?.orders ?? [], path);
+  const empty = filtered ? "No order matches." : "No orders yet. They show here as they arrive.";
+  const older = source.data?.next && rows.at(-1)?.order_id;
+  return [
+    panel("Orders", [place.notice(), filters(choices)],
+      h("div.scroll.main-list", { id: place.id, key: path },
+        rows.length ? blotter(rows, order) : source.data ? note(empty) : pending(source)),
+      h("footer",
+        h("span.muted", rows.length > 0 && `${count(rows.length)} shown, newest first`),
+        before && h("a", { href: here({ before: null }) }, "Newest"),
+        older && h("a", { href: here({ before: older }) }, "Older"))),
+    order && story(order),
+  ];
+}
+
+function filters({ search, state, session, quotes }) {
+  const choose = (changes) => go(here({ ...changes, before: null }));
+  const onchange = ({ target }) => choose({ [target.name]: target.value });
+  const oninput = ({ target }) => {
+    clearTimeout(typing);
+    typing = setTimeout(() => target.isConnected && choose({ search: target.value.trim() }), TYPING);
+  };
+  const known = watch("/sessions", "slow").data?.sessions.map((each) => each.comp_id) ?? [];
+  const sessions = [...new Set([...known, session].filter(Boolean))];
+  const label = "Search ClOrdID, OrderID, OSI symbol or session";
+  return [
+    parts.input("search", {
+      type: "search",
+      value: search,
+      "data-follows": true,
+      maxlength: 100,
+      placeholder: label,
+      "aria-label": label,
+      oninput,
+    }),
+    select({ name: "state", "aria-label": "State", value: state, onchange },
+      [["", "Any state"], ...STATES.map((name) => [name, words(name)])]),
+    select({ name: "session", "aria-label": "Session", value: session, onchange },
+      [["", "Any session"], ...sessions.map((name) => [name, name])]),
+    select({ name: "quotes", "aria-label": "Quotes", value: quotes, onchange },
+      [["", "Without quotes"], ["true", "With quotes"]]),
+  ];
+}
+
+function blotter(rows, chosen) {
+  return table(COLUMNS, rows, (order) => [
+    h("a.pick", { href: here({ order: order.order_id }) }, order.order_id),
+    h("span", { title: order.received }, second(order.received)),
+    order.session,
+    mono(order.cl_ord_id),
+    h("span", { title: order.series }, seriesName(order.series)),
+    side(order.side),
+    orderType(order),
+    count(order.quantity),
+    order.price ?? h("span.muted", "Market"),
+    order.filled ? count(order.filled) : h("span.muted", 0),
+    orderState(order),
+    order.reason && reason(order.reason.text),
+  ], (order) => pickable(order.order_id, order.order_id === chosen));
+}

@@ -1,0 +1,97 @@
+// One series: its prices, its opening, the orders that wait, its depth and its trades.
+
+import { withQuery } from "./api.js";
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { ladder } from "./ladder.js";
+import { watch } from "./live.js";
+import { opening } from "./opening.js";
+import { facts, mono, note, orderLink, panel, pending, side, state, table } from "./parts.js";
+import { to } from "./route.js";
+
+const { NONE, count, price } = format;
+const TRADES = 15;
+const TRADE_COLUMNS = { Time: "", Size: "number", Price: "number", Buyer: "", Seller: "", How: "" };
+const WAITING_COLUMNS = {
+  "#": "number muted",
+  Type: "",
+  Side: "",
+  Size: "number",
+  Limit: "number",
+  Session: "",
+  ClOrdID: "rest",
+  Received: "number",
+};
+
+export function seriesDetail(series) {
+  return [
+    heading(series),
+    series.opening && opening(series.opening),
+    (series.held.length > 0 || !series.opening) && held(series),
+    h("div.pair", { key: "book" }, ladder(series), trades(series)),
+    series.stops.length > 0 && stops(series),
+  ];
+}
+
+function heading(series) {
+  const { nbbo, away, root, expiry, strike, right } = series;
+  const sized = (amount, size) => (amount ? [amount, h("small", ` (${count(size)})`)] : NONE);
+  return h("section.panel.series-heading", { "aria-label": "Series" },
+    h("div.title",
+      h("h2", `${root} ${format.date(expiry)} ${format.strike(strike)} ${right}`),
+      state(series.state),
+      series.luld !== "normal" && state(series.luld, `${format.words(series.luld)} State`),
+      series.closing_only && h("span.muted", "Closing only"),
+      h("span.mono.muted.push", series.series),
+      h("a", { href: to("orders", { search: series.series }) }, "Its orders")),
+    facts({
+      NBBO: `${price(nbbo.bid)} × ${price(nbbo.ask)}`,
+      "Away market": [sized(away.bid, away.bid_size), " × ", sized(away.ask, away.ask_size)],
+      "Last sale": price(series.last_sale),
+    }));
+}
+
+function waiting(orders, columns, last) {
+  return h("div.scroll.waiting", table(columns, orders, (order, place) => [
+    place + 1,
+    format.orderType(order),
+    side(order.side),
+    count(order.open),
+    order.price ?? "Market",
+    order.session,
+    orderLink(order.order_id, mono(order.cl_ord_id)),
+    last(order),
+  ], (order) => ({ key: order.order_id })));
+}
+
+function held(series) {
+  const { held: orders, held_count: total } = series;
+  const some = total > orders.length ? `The first ${orders.length} of ${count(total)}` : count(total);
+  return panel("Held LOC and MOC orders", total > 0 && `${some}, in election order`,
+    total ? waiting(orders, WAITING_COLUMNS, (order) => format.instant(order.received))
+      : note("None. They wait here, outside the book, until three minutes before the close."),
+    total > 0 && series.luld !== "normal" &&
+      note(`MOC orders are not elected while the ${format.words(series.luld)} State lasts.`));
+}
+
+function stops(series) {
+  const { Received, ...columns } = WAITING_COLUMNS;
+  return panel("Stop orders", "Not yet elected",
+    waiting(series.stops, { ...columns, Stop: Received }, (order) => order.stop_price));
+}
+
+function trades(series) {
+  const source = watch(withQuery("/trades", { series: series.series, limit: TRADES }), "scan");
+  const party = (id, firm) => (id ? orderLink(id, firm) : firm);
+  const found = source.data?.trades;
+  if (!found?.length) return panel("Trades", null, found ? note("None yet.") : pending(source));
+  return panel("Trades", source.data.next ? `The latest ${found.length}` : "Newest first",
+    h("div.scroll", table(TRADE_COLUMNS, found, (trade) => [
+      format.second(trade.time),
+      count(trade.quantity),
+      trade.corrected_price ?? trade.price,
+      party(trade.buy_order_id, trade.buy_firm),
+      party(trade.sell_order_id, trade.sell_firm),
+      trade.status === "standing" ? h("span.muted", format.words(trade.kind)) : state(trade.status),
+    ], (trade) => ({ key: trade.trade_id, title: `Trade ${trade.trade_id}` }))));
+}

@@ -1,0 +1,70 @@
+// One order: its terms, and each step with its time, its reason and its rule.
+
+import { part } from "./api.js";
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { watch } from "./live.js";
+import { facts, mono, note, panel, pending, reason, seriesLink, side, state } from "./parts.js";
+import { here, to } from "./route.js";
+
+const { count } = format;
+const STEPS = 300; // from each end of a very long story
+
+export function orderState(order) {
+  const partly = order.state === "booked" && order.filled;
+  return partly ? state("partially_filled", "Part filled") : state(order.state);
+}
+
+export function story(id) {
+  const source = watch(`/orders/${part(id)}`, "scan");
+  const order = source.data;
+  return panel("Story", h("a", { href: here({ order: null }) }, "Close"),
+    h("div.scroll.story", { key: id }, order ? [terms(order), steps(order)] : pending(source)));
+}
+
+function terms(order) {
+  const listed = /^\w+\d{6}[CP]\d{8}$/.test(order.series);
+  const working = order.working_price !== order.price ? order.working_price : null;
+  return [
+    h("div.title",
+      h("h3", side(order.side), ` ${count(order.quantity)} `,
+        listed ? seriesLink(order.series) : format.seriesName(order.series),
+        ` at ${order.price ?? "the market"}`),
+      orderState(order)),
+    facts({
+      ClOrdID: mono(order.cl_ord_id),
+      OrderID: order.order_id,
+      Session: order.session,
+      Type: format.orderType(order),
+      "Time in force": format.timeInForce(order.time_in_force),
+      Capacity: format.CAPACITIES[order.capacity] ?? order.capacity,
+      Eligibility: order.all_sessions ? "All Sessions" : "RTH Only",
+      Filled: order.filled ? `${count(order.filled)} at ${order.average_price}` : 0,
+      Open: count(order.open),
+      "Stop price": order.stop_price,
+      "Working price": working,
+    }),
+  ];
+}
+
+function steps({ story: all, session, cl_ord_id }) {
+  const skipped = all.length - 2 * STEPS;
+  const isSession = watch("/sessions", "slow").data?.sessions.some((s) => s.comp_id === session);
+  const shown = all.flatMap((step, place) => {
+    if (place < STEPS || place >= all.length - STEPS) return [stepItem(step, all[place - 1], place)];
+    return place === STEPS ? [h("li", h("span"), note(`${count(skipped)} steps left out`))] : [];
+  });
+  return [
+    h("ol.steps", shown),
+    isSession && note(
+      h("a", { href: to("sessions", { session, filter: cl_ord_id }) }, "Find it in the FIX log")),
+  ];
+}
+
+function stepItem(step, previous, key) {
+  const newDay = step.time.slice(0, 10) !== previous?.time.slice(0, 10);
+  return h("li", { key },
+    h("time.muted", { datetime: step.time }, format.instant(step.time),
+      newDay && h("small", format.date(step.time))),
+    h("div", state(step.event), h("p", reason(step.reason))));
+}
