@@ -30,6 +30,8 @@ _FORMATS = {
 
 # What FIX 4.2 defines, used here or not: it tells "unknown" from "not taken here".
 _FIX42_TAGS = frozenset([*range(1, 101), *range(102, 220), 223, 231, *range(262, 447)])
+# Data fields of messages that the venue does not take. They must still be split, to be answered.
+_OTHER_LENGTH_TAGS = {353: 352, 357: 356, 359: 358, 361: 360, 446: 445}
 FIX42_MSG_TYPES = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 
 
@@ -62,7 +64,7 @@ class Dictionary:
             element.attrib["msgtype"]: self._layout(element)
             for element in root.findall("messages/message")
         }
-        self.length_tag_of = {
+        self.length_tag_of = _OTHER_LENGTH_TAGS | {
             tag: self.tag_of.get(f"{field.name}Len") or self.tag_of[f"{field.name}Length"]
             for tag, field in self.fields.items()
             if field.type == "DATA"

@@ -46,6 +46,7 @@ class Framer:
         self._arrived: list[bytes] = []
         self._arrived_size = 0
         self._wanted = 0  # how many bytes it takes before another look is worthwhile
+        self._lost = False  # in the middle of bytes that are no message
 
     @property
     def buffered(self) -> int:
@@ -67,10 +68,12 @@ class Framer:
             self._data = b"".join([self._data[self._start :], *self._arrived])
             self._start = self._arrived_size = self._wanted = 0
             self._arrived.clear()
+        if self._lost and not self._find_a_start():
+            return None
         data, start = self._data, self._start
         head = _HEAD.match(data, start)
         if head is None:
-            return self._skip_to_a_start() if start < len(data) else None
+            return self._skip_bad_head() if start < len(data) else None
         end = head.end() + int(head[1])
         if end + 7 - start > self._max_message:
             return self._oversized(f"BodyLength is {int(head[1])}")
@@ -82,10 +85,11 @@ class Framer:
     def _skip_bad_frame(self, end: int) -> Garbled | Oversized | None:
         """A frame runs to the first checksum field at or after the place its length names."""
         data, start = self._data, self._start
-        checksum = data.find(_CHECKSUM_TAG, end - 1)
-        last = data.find(b"\x01", checksum + 1) if checksum >= 0 else -1
+        limit = start + self._max_message
+        checksum = data.find(_CHECKSUM_TAG, end - 1, limit)
+        last = data.find(b"\x01", checksum + 1, limit) if checksum >= 0 else -1
         if last < 0:
-            if len(data) - start > self._max_message:
+            if len(data) >= limit:
                 return self._oversized("no CheckSum ends the message")
             self._wanted = end + 4 - start
             return None
@@ -95,17 +99,22 @@ class Framer:
         expected = trailer(data[start:end])[3:6].decode()
         return Garbled(f"CheckSum (10) is wrong: the bytes add up to {expected}")
 
-    def _skip_to_a_start(self) -> Garbled | None:
-        data, start = self._data, self._start
-        if _PART_OF_HEAD.fullmatch(data, start):
+    def _skip_bad_head(self) -> Garbled | None:
+        if _PART_OF_HEAD.fullmatch(self._data, self._start):
             return None
-        found = data.find(_START, start + 1)
-        if found < 0:
-            # The last few bytes may be the first of the next message.
-            tails = range(max(start + 1, len(data) - len(_START)), len(data))
-            found = next((at for at in tails if _START.startswith(data[at:])), len(data))
-        self._start = found
-        return Garbled("a message must start with BeginString (8) and BodyLength (9)")
+        self._start += 1
+        self._lost = True
+        return Garbled(
+            "a message must start with BeginString (8) and BodyLength (9), each ended by SOH"
+        )
+
+    def _find_a_start(self) -> bool:
+        """Skips the same bytes however TCP has split them."""
+        found = self._data.find(_START, self._start)
+        self._lost = found < 0
+        # The last few bytes may be the first of the next message.
+        self._start = max(self._start, len(self._data) - len(_START)) if self._lost else found
+        return not self._lost
 
     def _oversized(self, what: str) -> Oversized:
         return Oversized(f"{what}; a message may be at most {self._max_message} bytes")

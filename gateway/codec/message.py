@@ -5,6 +5,7 @@ import re
 from msgspec import Struct
 
 from gateway.codec.dictionary import Dictionary
+from gateway.codec.redaction import without_swallowed
 
 Fields = dict[int, str]
 
@@ -19,8 +20,6 @@ WRONG_COMP_ID = 9
 SENDING_TIME_ACCURACY = 10
 BAD_MSG_TYPE = 11
 
-# Password, NewPassword, and the data fields in which FIX 4.2 clients put credentials.
-SECRET_TAGS = frozenset({554, 925, 96, 91})
 _TAG = re.compile(r"(-?[0-9]{1,18})=")
 # Each pair is a tag and the one it comes back as.
 _REVERSED = ((57, 50), (50, 57), (143, 142), (142, 143))
@@ -78,7 +77,8 @@ def is_count(text: str) -> bool:
 
 
 def shown(value: str) -> str:
-    """A client's value as it is quoted in a text: short, and with no control character."""
+    """A client's value as it is quoted in a text: short, with no secret or control character."""
+    value = without_swallowed(value)
     text = value if len(value) <= 48 else value[:45] + "..."
     return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
 

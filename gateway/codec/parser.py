@@ -10,7 +10,8 @@ from collections import Counter
 
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.framing import Garbled
-from gateway.codec.message import SECRET_TAGS, Entry, Message
+from gateway.codec.message import Entry, Message
+from gateway.codec.redaction import SECRET_TAGS
 from gateway.codec.validator import Validator
 
 _SIGHTINGS = 4  # before a sequence is worth compiling
@@ -48,7 +49,7 @@ class Parser:
         tags = message.tags
         plain = not (message.problem or message.groups) and len(tags) == text.count("\x01")
         special = SECRET_TAGS | self._dictionary.length_tag_of.keys()
-        if not plain or not special.isdisjoint(tags):
+        if not plain or message.type == "A" or not special.isdisjoint(tags):
             return
         if len(self._sightings) >= _MAX_COUNTED:
             self._sightings.clear()

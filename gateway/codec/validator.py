@@ -5,6 +5,7 @@ from gateway.codec import tags
 from gateway.codec.dictionary import FIX42_MSG_TYPES, Dictionary, Layout
 from gateway.codec.framing import Garbled
 from gateway.codec.message import Entry, Message, Problem, shown
+from gateway.codec.redaction import SECRET_TAGS, redacted
 
 Pairs = list[tuple[int, str]]
 
@@ -28,13 +29,14 @@ class Validator:
             return Garbled("a tag is not a number")
         if pairs[2][0] != tags.MSG_TYPE:
             return Garbled("MsgType (35) must be the third field")
-        message = Message(pairs[2][1], {}, {}, _without_secrets(frame, pairs))
+        message = Message(pairs[2][1], {}, {}, frame)
         try:
             self._read(message, pairs)
         except _Invalid as invalid:
             message.problem = invalid.problem
             # The session still needs the header, to count the message and address the Reject.
             message.fields = dict(reversed(pairs))
+        message.logged = redacted(self.dictionary, frame, pairs, valid=message.problem is None)
         message.tags = tuple(message.fields)
         return message
 
@@ -50,6 +52,9 @@ class Validator:
         whole = Entry(message.fields, message.groups)
         at = self._read_block(pairs, 0, header, whole)
         if message.type not in TAKEN:
+            for pair in pairs[at:]:
+                if pair[0] in header.tags:
+                    raise self._misplaced(pair, header, whole)
             self._check_required(header, whole)
             return
         body = dictionary.messages[message.type]
@@ -131,7 +136,10 @@ class Validator:
             return _Invalid(None, tag, f"{label} is a header field, but comes after the header")
         if tag in body.tags:
             return _Invalid(None, tag, f"{label} comes after the trailer has begun")
-        field = label if tag in fix.SECRET_TAGS else f"{label}, with value '{shown(value)}',"
+        if not value:
+            return _Invalid(fix.EMPTY_VALUE, tag, f"{label} has no value")
+        secret = tag in SECRET_TAGS or whole.fields[tags.MSG_TYPE] == "A"
+        field = label if secret else f"{label}, with value '{shown(value)}',"
         if not dictionary.knows(tag):
             return _Invalid(fix.UNKNOWN_TAG, tag, f"{field} is not in this venue's dictionary")
         text = f"{field} is not a field of {body.name}"
@@ -139,10 +147,3 @@ class Validator:
             if tag in group.tags:
                 text += f" outside the group {dictionary.label(count_tag)}"
         return _Invalid(fix.TAG_NOT_FOR_MESSAGE, tag, text)
-
-
-def _without_secrets(frame: bytes, pairs: Pairs) -> bytes:
-    if not any(tag in fix.SECRET_TAGS for tag, _ in pairs):
-        return frame
-    blanked = (f"{tag}={'***' if tag in fix.SECRET_TAGS else value}\x01" for tag, value in pairs)
-    return "".join(blanked).encode("latin-1")

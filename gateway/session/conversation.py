@@ -51,7 +51,7 @@ class Conversation:
         session.logged_on = now
         self.heartbeat = logon.heartbeat_interval(fields, session, settings)
         flag = "141=Y\x01" if fields.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else ""
-        self.send("A", f"98=0\x01108={self.heartbeat}\x01{flag}")
+        self.send("A", f"98=0\x01108={self.heartbeat}\x01{flag}", reversed_route(fields))
         if number == expected:
             session.next_in += 1
         else:
@@ -71,7 +71,7 @@ class Conversation:
             session.page().received.append(message.logged)
             if number is None:
                 self.link.expel("MsgSeqNum (34) is missing or is not a count")
-        elif message.type == "A" and _asks_for_reset(message):
+        elif message.type == "A" and self._may_restart_numbers(message):
             self.host.fence()
             self.begin(message)
         else:
@@ -116,7 +116,9 @@ class Conversation:
         silence = now - link.last_heard
         if silence >= seconds * _CLOSE_AFTER:
             link.close(f"nothing was heard for {silence / 1000:.1f} s; HeartBtInt is {seconds}")
-        elif silence >= seconds * _TEST_REQUEST_AFTER and self._tested != link.last_heard:
+        elif self._tested == link.last_heard:
+            return  # as in QuickFIX, no Heartbeat follows a TestRequest that is still unanswered
+        elif silence >= seconds * _TEST_REQUEST_AFTER:
             self._tested = link.last_heard
             self.send_test_request()
         elif now - link.last_sent >= seconds * 1000 and not link.outbox.fresh:
@@ -160,16 +162,31 @@ class Conversation:
         session.next_in += 1
         if self.gap is not None:
             self.gap.progress_at = self.host.wire.now
-        problem = message.problem
-        if problem is None and message.fields.get(tags.POSS_DUP_FLAG) == "Y":
-            problem = header.bad_duplicate(message)
-        if problem is None and session.settings.strict:
-            problem = header.bad_sub_id(message.fields, self.host.settings)
+        problem = self._problem(message)
         if problem is None:
             is_admin = message.type in ADMIN_TYPES
             problem = self._admin(message) if is_admin else self.host.deliver(session, message)
         if problem is not None:
             self._reject(message, problem)
+
+    def _problem(self, message: Message) -> Problem | None:
+        problem = message.problem
+        if problem is None and message.fields.get(tags.POSS_DUP_FLAG) == "Y":
+            problem = header.bad_duplicate(message)
+        if problem is None and self.session.settings.strict:
+            problem = header.bad_sub_id(message.fields, self.host.settings)
+        return problem
+
+    def _may_restart_numbers(self, message: Message) -> bool:
+        """A Logon in mid-session with 141=Y, as FIX allows. A copy of an old one must not count."""
+        fields = message.fields
+        return (
+            fields.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
+            and fields.get(tags.POSS_DUP_FLAG) != "Y"
+            and self.link.state == "logged_on"
+            and self._problem(message) is None
+            and int(fields[tags.HEART_BT_INT]) >= 0
+        )
 
     def _admin(self, message: Message) -> Problem | None:
         fields = message.fields
@@ -183,14 +200,14 @@ class Conversation:
                 return self._move_to(int(fields[tags.NEW_SEQ_NO]))
             case "5":
                 if self.link.state == "logged_on":
-                    self.send("5", "")
+                    self.send("5", "", reversed_route(fields) or None)
                 self.link.close("logged out")
             case "A":
                 return Problem(None, None, "this session is already logged on")
         return None
 
     def _ahead(self, message: Message, number: int, frame: bytes) -> None:
-        served = message.type in ("2", "5") and message.problem is None
+        served = message.type in ("2", "5") and self._problem(message) is None
         if served and not (self.gap and self.gap.has(number)) and (problem := self._admin(message)):
             self._reject(message, problem)
         if self.link.state != "closed":
@@ -236,7 +253,7 @@ class Conversation:
 
     def _reset_sequence(self, message: Message) -> None:
         """Reset mode: the message's own number is ignored."""
-        if problem := message.problem or self._move_to(int(message.fields[tags.NEW_SEQ_NO])):
+        if problem := self._problem(message) or self._move_to(int(message.fields[tags.NEW_SEQ_NO])):
             self._reject(message, problem)
 
     def _move_to(self, number: int) -> Problem | None:
@@ -260,14 +277,6 @@ class Conversation:
         self.send("3", body, reversed_route(message.fields))
         if problem.reason in _FATAL:
             self.link.log_out(problem.text)
-
-
-def _asks_for_reset(message: Message) -> bool:
-    """A Logon in mid-session that restarts the numbers, as FIX allows for sessions that run on."""
-    fields = message.fields
-    if message.problem or fields.get(tags.RESET_SEQ_NUM_FLAG) != "Y":
-        return False
-    return int(fields[tags.HEART_BT_INT]) >= 0
 
 
 def _too_low(expected: int, number: int) -> str:

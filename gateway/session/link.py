@@ -80,8 +80,9 @@ class Link:
     def check_time(self, *, unread: bool) -> None:
         """`unread`: the venue has yet to read what the client sent, so it is not silent."""
         now = self.host.wire.now
-        if unread:
-            self.last_heard = now
+        # A wall clock that is set back must not put the heartbeats off until it has caught up.
+        self.last_heard = now if unread else min(self.last_heard, now)
+        self.last_sent = min(self.last_sent, now)
         if self.state == "awaiting_logon" and now >= self.deadline:
             seconds = self.host.settings.limits.logon_seconds
             self.refuse("", f"no Logon came within {seconds:g} s")
