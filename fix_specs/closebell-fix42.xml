@@ -513,7 +513,6 @@
       <field name="TransactTime" required="Y"/>
       <field name="OrigTime" required="N"/>
       <field name="CorrectedPrice" required="N"/>
-      <field name="Text" required="N"/>
     </message>
   </messages>
   <components/>
@@ -910,9 +909,12 @@
       <value enum="0" description="UNKNOWN_TAG"/>
       <value enum="1" description="MISSING_TAG"/>
       <value enum="2" description="TAG_NOT_FOR_THIS_MESSAGE"/>
+      <value enum="3" description="UNDEFINED_TAG"/>
       <value enum="4" description="EMPTY_VALUE"/>
       <value enum="5" description="BAD_VALUE"/>
       <value enum="6" description="BAD_FORMAT"/>
+      <value enum="7" description="DECRYPTION_PROBLEM"/>
+      <value enum="8" description="SIGNATURE_PROBLEM"/>
       <value enum="9" description="WRONG_COMP_ID"/>
       <value enum="10" description="SENDING_TIME_ACCURACY"/>
       <value enum="11" description="BAD_MSG_TYPE"/>

@@ -2,10 +2,11 @@
 
 from msgspec import Struct
 
+from engine import listing
 from engine.closing import name_and_rule
 from engine.commands import MassQuote, QuoteCancel, QuoteEntry
 from engine.events import Event, Rejected
-from engine.orders import Order, Routing, Terms
+from engine.orders import Order, Terms
 from engine.quotes import RULE
 from engine.reasons import Code, Reason
 from gateway.application import values
@@ -13,13 +14,13 @@ from gateway.application.desk import Desk
 from gateway.application.terms import CAPACITIES, REPRICING, check_size_kept
 from gateway.application.values import SERIES_TAGS, Refusal, choice
 from gateway.codec import tags
-from gateway.codec.message import Fields, Message, reversed_route, shown
+from gateway.codec.message import Fields, Message, reversed_route
 
-_ROUTING: dict[str, Routing] = {"P": "post_only", "B": "book_only"}
-_SIDES = (
-    (True, tags.BID_PX, tags.BID_SIZE, tags.DEF_BID_SIZE),
-    (False, tags.OFFER_PX, tags.OFFER_SIZE, tags.DEF_OFFER_SIZE),
-)
+_ROUTING = "PB"
+_SIDES = {
+    True: (tags.BID_PX, tags.BID_SIZE, tags.DEF_BID_SIZE),
+    False: (tags.OFFER_PX, tags.OFFER_SIZE, tags.DEF_OFFER_SIZE),
+}
 _ENTRY_REJECT_REASONS: dict[Code, int] = {
     "unknown_series": 1,
     "closed": 2,
@@ -50,13 +51,19 @@ def mass_quote(desk: Desk, message: Message) -> None:
     except Refusal as refusal:
         _acknowledge(desk, message, _REJECTED, refusal.reason)
         return
-    read = [(entry, _read(desk, message.fields, entry)) for entry in entries]
-    entry_of = {
-        quote.id: entry
-        for entry, update in read
-        for quote in (update.sides.values() if update else ())
-        if quote
-    }
+    updates: list[QuoteEntry] = []
+    entry_of: dict[int, _Entry] = {}
+    quoted: set[str] = set()
+    for entry in entries:
+        try:
+            update = _read(desk, message.fields, entry)
+            if any(update.sides.values()):
+                quoted.add(update.osi)
+            if update.osi in quoted or _is_in_use(desk, update.osi):
+                updates.append(update)
+                entry_of |= {quote.id: entry for quote in update.sides.values() if quote}
+        except Refusal as refusal:
+            entry.refusal = refusal.reason
 
     def acknowledge(events: list[Event]) -> None:
         for event in events:
@@ -67,7 +74,7 @@ def mass_quote(desk: Desk, message: Message) -> None:
         first = refused[0].refusal if refused else None
         _acknowledge(desk, message, _ACCEPTED, first, _list_refused(refused))
 
-    desk.queue.put(MassQuote(desk.session.comp_id, [update for _, update in read if update]))
+    desk.queue.put(MassQuote(desk.session.comp_id, updates))
     desk.queue.drain(acknowledge)
 
 
@@ -79,17 +86,20 @@ def quote_cancel(desk: Desk, message: Message) -> None:
     try:
         _check_bulk_session(desk)
         desk.check_not_faulted()
+        desk.reader.check_older_spelling(tags.TRADING_SESSION_ID in message.fields)
         choice(desk.dictionary, tags.QUOTE_CANCEL_TYPE, str(kind), dict.fromkeys("134"))
         if kind == _ALL:
             commands.append(QuoteCancel(comp_id))
         elif not named:
             raise Refusal(f"QuoteCancelType 298={kind} needs entries in NoQuoteEntries (295)", RULE)
         elif kind == _UNDERLYING:
-            commands += (QuoteCancel(comp_id, _root(desk, fields)) for fields in named)
+            roots = [each.get(tags.UNDERLYING_SYMBOL, each[tags.SYMBOL]) for each in named]
+            commands += (QuoteCancel(comp_id, desk.check_class(root)) for root in roots)
         else:
             symbols = desk.settings.cboe_symbols
             chain = [values.series(desk.dictionary, fields, symbols) for fields in named]
-            removals = [QuoteEntry(osi, {True: None, False: None}) for osi in chain]
+            in_use = [osi for osi in chain if _is_in_use(desk, osi)]
+            removals = [QuoteEntry(osi, {True: None, False: None}) for osi in in_use]
             commands.append(MassQuote(comp_id, removals))
     except Refusal as refusal:
         _acknowledge(desk, message, _REJECTED, refusal.reason)
@@ -99,11 +109,12 @@ def quote_cancel(desk: Desk, message: Message) -> None:
         desk.queue.put(command)
 
 
-def _root(desk: Desk, fields: Fields) -> str:
-    root = fields.get(tags.UNDERLYING_SYMBOL, fields[tags.SYMBOL])
-    if root not in desk.exchange.classes:
-        raise Refusal(f"{shown(root)} is not a listed class", code="unknown_series")
-    return root
+def _is_in_use(desk: Desk, osi: str) -> bool:
+    """For a removal, which must not list a series, nor pass for one that cannot exist."""
+    found = listing.look_up(desk.exchange, osi)
+    if isinstance(found, Reason):
+        raise Refusal(found.sentence, found.rule, found.code)
+    return osi in desk.exchange.series
 
 
 def _check_bulk_session(desk: Desk) -> None:
@@ -127,36 +138,38 @@ def _check_whole(desk: Desk, message: Message, entries: list[_Entry]) -> None:
             raise Refusal(f"bulk messages are always limit; remove 40={ord_type}", RULE)
     if len(entries) > limit:
         raise Refusal(f"{len(entries)} entries are more than the {limit} allowed", RULE, "size")
-    choice(desk.dictionary, tags.ROUTING_INST, fields.get(tags.ROUTING_INST, "P")[0], _ROUTING)
+    desk.reader.routing(fields, _ROUTING)
     choice(desk.dictionary, tags.CAPACITY, fields.get(tags.CAPACITY, "M"), CAPACITIES)
 
 
-def _read(desk: Desk, whole: Fields, entry: _Entry) -> QuoteEntry | None:
+def _read(desk: Desk, whole: Fields, entry: _Entry) -> QuoteEntry:
     """A side that is refused here still removes the old one."""
-    fields = {tags.SYMBOL: entry.quote_set.get(tags.UNDERLYING_SYMBOL, ""), **entry.fields}
-    try:
-        update = QuoteEntry(values.series(desk.dictionary, fields, desk.settings.cboe_symbols), {})
-    except Refusal as refusal:
-        entry.refusal = refusal.reason
-        return None
-    for buy, price_tag, size_tag, default_size_tag in _SIDES:
+    root = entry.quote_set.get(tags.UNDERLYING_SYMBOL, "")
+    fields = {tags.SYMBOL: root, **entry.quote_set, **entry.fields}
+    update = QuoteEntry(values.series(desk.dictionary, fields, desk.settings.cboe_symbols), {})
+    for buy, (price_tag, size_tag, _) in _SIDES.items():
         if price_tag in fields or size_tag in fields:
             update.sides[buy] = None
             try:
-                size = fields.get(size_tag) or whole.get(default_size_tag)
-                if size is None or values.quantity(size):
-                    price = fields.get(price_tag)
-                    if size is None or price is None:
-                        label = desk.dictionary.label(price_tag if size else size_tag)
-                        raise Refusal(f"{label} is missing", RULE)
-                    terms = _terms(desk, whole, {**entry.quote_set, **fields}, update.osi, buy)
-                    entry_id = values.check_id("QuoteEntryID (299)", fields[tags.QUOTE_ENTRY_ID])
-                    amounts = values.quantity(size), values.price(price)
-                    order_id = desk.journal.next_order_id()
-                    update.sides[buy] = Order(order_id, terms, entry_id, "limit", *amounts)
+                update.sides[buy] = _quote(desk, whole, fields, update.osi, buy)
             except Refusal as refusal:
                 entry.refusal = entry.refusal or refusal.reason
     return update
+
+
+def _quote(desk: Desk, whole: Fields, fields: Fields, osi: str, buy: bool) -> Order | None:
+    """None for a size of zero."""
+    price_tag, size_tag, default_size_tag = _SIDES[buy]
+    size = fields.get(size_tag) or whole.get(default_size_tag)
+    if size is None:
+        raise Refusal(f"{desk.dictionary.label(size_tag)} is missing", RULE)
+    if not (quantity := desk.normalizer.quantity(size)):
+        return None
+    if price_tag not in fields:
+        raise Refusal(f"{desk.dictionary.label(price_tag)} is missing", RULE)
+    terms, price = _terms(desk, whole, fields, osi, buy), values.price(fields[price_tag])
+    entry_id = values.check_id("QuoteEntryID (299)", fields[tags.QUOTE_ENTRY_ID])
+    return Order(desk.journal.next_order_id(), terms, entry_id, "limit", quantity, price)
 
 
 def _terms(desk: Desk, whole: Fields, fields: Fields, osi: str, buy: bool) -> Terms:
@@ -170,7 +183,7 @@ def _terms(desk: Desk, whole: Fields, fields: Fields, osi: str, buy: bool) -> Te
         buy,
         capacity=capacity,
         all_sessions=desk.reader.all_sessions(whole, older_spelling),
-        routing=_ROUTING[whole.get(tags.ROUTING_INST, "P")[0]],
+        routing=desk.reader.routing(whole, _ROUTING),
         repricing=REPRICING[whole.get(tags.DISPLAY_INDICATOR, "V")],
         quote=True,
         echo=f"{values.echo(fields, SERIES_TAGS)}54={1 if buy else 2}\x0159=0\x0147={capacity}\x01",

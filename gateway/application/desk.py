@@ -9,7 +9,7 @@ from gateway.application.terms import TermsReader
 from gateway.application.values import Refusal
 from gateway.codec import tags
 from gateway.codec.dictionary import Dictionary
-from gateway.codec.message import Message
+from gateway.codec.message import Message, shown
 from gateway.command_queue import CommandQueue
 from gateway.session.session import Session
 from gateway.settings import GatewaySettings
@@ -42,7 +42,7 @@ class Desk:
     def count_arrival(self, now: int) -> None:
         """For a strict session. A message over the rate does not use up any of it."""
         arrivals = self._arrivals
-        self._over_rate = len(arrivals) == arrivals.maxlen and now - arrivals[0] < 1000
+        self._over_rate = len(arrivals) == arrivals.maxlen and 0 <= now - arrivals[0] < 1000
         if not self._over_rate:
             arrivals.append(now)
 
@@ -58,6 +58,11 @@ class Desk:
         if self._over_rate:
             rate = self.strict.messages_per_second
             raise Refusal(f"more than {rate} messages came in one second; slow down", code="rate")
+
+    def check_class(self, root: str) -> str:
+        if root not in self.exchange.classes:
+            raise Refusal(f"{shown(root)} is not a listed class", code="unknown_series")
+        return root
 
     def check_not_faulted(self) -> None:
         faults = self.session.faults

@@ -5,15 +5,16 @@ from operator import itemgetter
 
 from engine.commands import Replace, Request
 from engine.orders import Order, OrdType, Terms
+from engine.prices import parse_price
 from engine.replacing import current_type
+from engine.symbols import parse_osi
+from gateway.application import reports, values
 from gateway.application import terms as order_terms
-from gateway.application import values
 from gateway.application.terms import ORD_TYPES, TERMS_TAGS, TermsReader
-from gateway.application.values import SERIES_TAGS, Refusal
+from gateway.application.values import CONTRACT_TAGS, Refusal
 from gateway.codec import tags
 from gateway.codec.message import Fields, Message
 
-_CODES: dict[OrdType, str] = {"market": "1", "limit": "2", "stop": "3", "stop_limit": "4"}
 _MAX_REMEMBERED = 16_384
 # What a replace may not change, and the tag that says it.
 _FIXED = {
@@ -23,7 +24,6 @@ _FIXED = {
     "expire_time": tags.EXPIRE_TIME,
     "all_sessions": tags.SESSION_ELIGIBILITY,
     "capacity": tags.CAPACITY,
-    "closes_position": tags.OPEN_CLOSE,
     "routing": tags.ROUTING_INST,
     "repricing": tags.DISPLAY_INDICATOR,
     "min_quantity": tags.MIN_QTY,
@@ -31,6 +31,7 @@ _FIXED = {
     "prevention": tags.PREVENT_MATCH,
     "prevention_group": tags.PREVENT_MATCH,
 }
+_FIXED_AS_SENT = (tags.OPEN_CLOSE, tags.ACCOUNT, tags.CLEARING_FIRM, tags.CLEARING_ACCOUNT)
 
 
 class Normalizer:
@@ -59,7 +60,7 @@ class Normalizer:
             terms,
             values.check_id("ClOrdID (11)", fields[tags.CL_ORD_ID]),
             ord_type,
-            self._quantity(fields),
+            self.quantity(fields[tags.ORDER_QTY]),
             price,
             stop_price,
             values.quantity(fields[tags.MAX_FLOOR]) if tags.MAX_FLOOR in fields else 0,
@@ -68,7 +69,7 @@ class Normalizer:
     def replace(self, message: Message, order: Order, request: Request) -> Replace:
         """Tags that are left out keep the order's values."""
         fields = message.fields
-        code = fields.get(tags.ORD_TYPE) or _CODES[current_type(order)]
+        code = fields.get(tags.ORD_TYPE) or reports.ord_type_code(order.terms, current_type(order))
         key = (order.terms, code, self._key(message))
         if key not in self._unchanged:
             self._check_terms_unchanged(message, order, code)
@@ -83,7 +84,7 @@ class Normalizer:
             order.id,
             request,
             ord_type,
-            self._quantity(fields),
+            self.quantity(fields[tags.ORDER_QTY]),
             price,
             stop_price,
             order.display if display is None else values.quantity(display),
@@ -103,8 +104,8 @@ class Normalizer:
             return pick, pick(fields), frozenset(order_terms.trading_sessions_of(message))
         return pick, pick(fields)
 
-    def _quantity(self, fields: Fields) -> int:
-        quantity = values.quantity(fields[tags.ORDER_QTY])
+    def quantity(self, text: str) -> int:
+        quantity = values.quantity(text)
         if self._max_quantity is not None and quantity > self._max_quantity:
             sentence = f"quantity {quantity} is above a strict session's {self._max_quantity}"
             raise Refusal(sentence, code="size")
@@ -113,29 +114,33 @@ class Normalizer:
     def _check_terms_unchanged(self, message: Message, order: Order, code: str) -> None:
         fields, old = message.fields, order.terms
         trading_sessions = order_terms.trading_sessions_of(message)
-        if old.tif == "at_the_close" or code in order_terms.ON_CLOSE_TYPES or fields.get(59) == "7":
-            order_terms.refuse_all_sessions_on_close(fields, trading_sessions, code)
-        kept = values.read_echo(old.echo)
         if old.tif == "at_the_close":
-            kept[tags.TIME_IN_FORCE] = "7"
-        kept.pop(tags.SESSION_ELIGIBILITY, None)
+            order_terms.refuse_all_sessions_on_close(fields, trading_sessions, code)
+        kept = self._kept(old, fields)
         if not trading_sessions:
             kept[tags.SESSION_ELIGIBILITY] = "A" if old.all_sessions else "R"
-        if fields.get(tags.SYMBOL, kept[tags.SYMBOL]) != kept[tags.SYMBOL]:
-            kept = {tag: value for tag, value in kept.items() if tag not in SERIES_TAGS}
         merged = {**kept, **fields, tags.ORD_TYPE: code}
-        if old.on_close_type and merged[tags.TIME_IN_FORCE] == "0":
-            merged[tags.TIME_IN_FORCE] = "7"  # as it was read when the order was sent
         new = self._reader.read(merged, trading_sessions)
         changed = [tag for name, tag in _FIXED.items() if getattr(old, name) != getattr(new, name)]
-        echoed = (tags.ACCOUNT, tags.CLEARING_FIRM, tags.CLEARING_ACCOUNT)
-        changed += (tag for tag in echoed if merged.get(tag) != kept.get(tag))
+        changed += (tag for tag in _FIXED_AS_SENT if merged.get(tag) != kept.get(tag))
         if changed:
-            label = "the series" if changed[0] == tags.SYMBOL else self._label(changed[0])
+            label = self._reader.dictionary.label(changed[0])
+            label = "the series" if changed[0] == tags.SYMBOL else label
             raise Refusal(f"a replace cannot change {label}; cancel the order and send a new one")
 
-    def _label(self, tag: int) -> str:
-        return self._reader.dictionary.label(tag)
+    def _kept(self, old: Terms, fields: Fields) -> Fields:
+        """The order's tags, in a form that those of a replace can be laid over."""
+        kept = values.read_echo(old.echo)
+        for tag in (tags.SESSION_ELIGIBILITY, *CONTRACT_TAGS):
+            kept.pop(tag, None)
+        if old.tif == "at_the_close":
+            kept[tags.TIME_IN_FORCE] = "7"
+        if fields.get(tags.TIME_IN_FORCE, "6") != "6":
+            kept.pop(tags.EXPIRE_TIME, None)
+        contract, symbol = parse_osi(old.osi), fields.get(tags.SYMBOL, "")
+        if contract and not parse_osi(self._reader.cboe_symbols.get(symbol, symbol)):
+            kept |= values.spelt_out(contract)
+        return kept
 
 
 def _prices(fields: Fields, ord_type: OrdType, price: int, stop_price: int) -> tuple[int, int]:
@@ -143,6 +148,8 @@ def _prices(fields: Fields, ord_type: OrdType, price: int, stop_price: int) -> t
     limit_text, stop_text = fields.get(tags.PRICE), fields.get(tags.STOP_PX)
     if ord_type == "limit" and limit_text and not stop_text:
         return values.price(limit_text), 0
+    if stop_text and "stop" not in ord_type and parse_price(stop_text) == 0:
+        stop_text = None  # some clients fill it in on every order
     name = ord_type.replace("_", "-")
     found = []
     for label, text, kept, needed in (

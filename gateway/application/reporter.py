@@ -27,7 +27,11 @@ class Reporter:
         drops = [each for each in sessions.values() if each.settings.role == "drop_copy"]
         # Who is sent a copy of a session's fills, and who of its other reports too.
         self._fill_copies = {
-            comp_id: [drop for drop in drops if drop.settings.firm == session.settings.firm]
+            comp_id: [
+                drop
+                for drop in drops
+                if drop.settings.firm == session.settings.firm and session not in drops
+            ]
             for comp_id, session in sessions.items()
         }
         self._all_copies = {
@@ -69,18 +73,16 @@ class Reporter:
             for drop in self._fill_copies[terms.session]:
                 drop.send(msg_type, body)
 
-    def rejected(self, event: events.Rejected, description: str) -> None:
+    def _rejected(self, event: events.Rejected) -> None:
         order, terms = event.order, event.order.terms
+        if terms.quote:  # its refusal is in the acknowledgement
+            return
         self._journal.remember_refusal(terms.session, order.cl_ord_id, order.id)
         body = (
-            f"{head(order.id, self.next_exec_id(), '8', '8')}11={order.cl_ord_id}\x01{description}"
-            f"{reports.rejection(event.reason, event.time)}"
+            f"{head(order.id, self.next_exec_id(), '8', '8')}11={order.cl_ord_id}\x01"
+            f"{reports.describe_now(order)}{reports.rejection(event.reason, event.time)}"
         )
         self.send(terms.session, body, terms.route)
-
-    def _rejected(self, event: events.Rejected) -> None:
-        if not event.order.terms.quote:  # a quote's refusal is in its acknowledgement
-            self.rejected(event, describe(event.order, event.order.quantity, 0))
 
     def _accepted(self, event: events.Accepted) -> None:
         order, terms = event.order, event.order.terms

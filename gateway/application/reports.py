@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from engine.commands import Request
-from engine.orders import Order, OrdType
+from engine.orders import Order, OrdType, Terms
 from engine.prices import average_price, dollars
 from engine.reasons import Code, Reason
 from gateway.codec.timestamps import format_timestamp
@@ -30,6 +30,18 @@ transact_time = lru_cache(maxsize=8)(format_timestamp)
 def status_of(order: Order) -> str:
     """OrdStatus (39)."""
     return _ENDED.get(order.state) or ("1" if order.cum else "0")
+
+
+def ord_type_code(terms: Terms, ord_type: OrdType) -> str:
+    """OrdType (40), in the spelling that the order came in."""
+    return (_ON_CLOSE_TYPES if terms.on_close_type else _ORD_TYPES)[ord_type]
+
+
+def describe_now(order: Order) -> str:
+    """An order that the gateway refused keeps all that was sent, since not all could be read."""
+    if "\x0140=" in order.terms.echo:
+        return order.terms.echo
+    return describe(order, order.quantity, order.converted)
 
 
 def describe(order: Order, quantity: int, converted: int) -> str:
@@ -59,6 +71,18 @@ def head(
     order_id: int | str, exec_id: int | str, exec_type: str, status: str, kind: int = 0
 ) -> str:
     return f"37={order_id}\x0117={exec_id}\x0120={kind}\x01150={exec_type}\x0139={status}\x01"
+
+
+def status(order: Order, exec_id: int, time: int) -> str:
+    state = status_of(order)
+    body = f"{head(order.id, exec_id, state, state, kind=3)}11={order.cl_ord_id}\x01"
+    body += describe_now(order)
+    if order.reason and order.state == "rejected":
+        return body + rejection(order.reason, time)
+    body += NO_FILL + progress(order.leaves, order.cum, order.notional, time)
+    if order.state == "booked" and order.limit and order.working != order.limit:
+        body += f"9690={dollars(order.working)}\x01"
+    return body + (f"58={order.reason}\x01" if order.reason else "")
 
 
 def rejection(reason: Reason, time: int) -> str:

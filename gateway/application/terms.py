@@ -76,10 +76,9 @@ class TermsReader:
         if tif == "at_the_close":
             refuse_all_sessions_on_close(fields, trading_sessions, fields[tags.ORD_TYPE])
         values.check_offered(dictionary, fields)
-        fields = {tags.TIME_IN_FORCE: "7" if tif == "at_the_close" else "0", **fields}
+        fields = with_implied(fields, trading_sessions)
         capacity = choice(dictionary, tags.CAPACITY, fields[tags.CAPACITY], CAPACITIES)
         prevention, group = _prevention(fields)
-        routing = fields.get(tags.ROUTING_INST, "R")[0]
         terms = Terms(
             session=self.session.comp_id,
             firm=self.session.firm,
@@ -90,7 +89,7 @@ class TermsReader:
             expire_time=_expire_time(fields, tif),
             closes_position=fields.get(tags.OPEN_CLOSE) == "C",
             all_sessions=self.all_sessions(fields, trading_sessions),
-            routing=choice(dictionary, tags.ROUTING_INST, routing, _ROUTING),
+            routing=self.routing(fields, "RBP"),
             repricing=REPRICING[fields.get(tags.DISPLAY_INDICATOR, "V")],
             min_quantity=values.quantity(fields.get(tags.MIN_QTY, "0")),
             iso=self._iso(fields),
@@ -105,9 +104,18 @@ class TermsReader:
         check_size_kept(terms)
         return terms
 
-    def all_sessions(self, fields: Fields, trading_sessions: list[str]) -> bool:
-        if trading_sessions and self.session.strict:
+    def routing(self, fields: Fields, offered: str) -> Routing:
+        """The first of the letters offered is the default."""
+        letter = fields.get(tags.ROUTING_INST, offered)[0]
+        choice(self.dictionary, tags.ROUTING_INST, letter, dict.fromkeys(offered))
+        return _ROUTING[letter]
+
+    def check_older_spelling(self, present: bool) -> None:
+        if present and self.session.strict:
             raise Refusal("a strict session refuses TradingSessionID (336); send 22017")
+
+    def all_sessions(self, fields: Fields, trading_sessions: list[str]) -> bool:
+        self.check_older_spelling(bool(trading_sessions))
         for value in trading_sessions:
             choice(self.dictionary, tags.TRADING_SESSION_ID, value, {"A": None, "R": None})
         said = {*trading_sessions, *fields.get(tags.SESSION_ELIGIBILITY, "")}
@@ -138,6 +146,14 @@ class TermsReader:
 def trading_sessions_of(message: Message) -> list[str]:
     entries = message.groups.get(tags.NO_TRADING_SESSIONS, ())
     return [entry.fields[tags.TRADING_SESSION_ID] for entry in entries]
+
+
+def with_implied(fields: Fields, trading_sessions: list[str]) -> Fields:
+    """Every report has 59, and shows the older spelling of 22017 as 22017."""
+    implied = {tags.TIME_IN_FORCE: "7" if fields[tags.ORD_TYPE] in ON_CLOSE_TYPES else "0"}
+    if trading_sessions in (["A"], ["R"]):
+        implied[tags.SESSION_ELIGIBILITY] = trading_sessions[0]
+    return implied | fields
 
 
 def refuse_all_sessions_on_close(

@@ -1,10 +1,11 @@
 """Reads single values out of valid fields. What the venue does not take is refused by name."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
 
-from engine.prices import DOLLAR, parse_price
+from engine.prices import DOLLAR, dollars, parse_price
 from engine.reasons import Code, Reason
 from engine.symbols import Contract, parse_osi
 from gateway.codec import tags
@@ -13,20 +14,22 @@ from gateway.codec.message import Fields, shown
 
 T = TypeVar("T")
 
-SERIES_TAGS = (
-    *(tags.SYMBOL, tags.SECURITY_TYPE, tags.MATURITY_MONTH_YEAR),
-    *(tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE),
-)
+CONTRACT_TAGS = (tags.MATURITY_MONTH_YEAR, tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE)
+SERIES_TAGS = (tags.SYMBOL, tags.SECURITY_TYPE, *CONTRACT_TAGS)
 _MAX_CL_ORD_ID = 20
 _HUGE = 10**15  # past every limit, and within what the store can hold
 
 # Instructions that would change the trade, each with the one value that does not, if any.
-NOT_OFFERED: dict[int, str | None] = {
-    **dict.fromkeys((152, 168, 210, 211, 388, 389, 432, 192, 193, 62, 367, 188, 189, 190, 191)),
+NOT_OFFERED: dict[int, str | int | None] = {
+    **dict.fromkeys((tags.CASH_ORDER_QTY, 210)),  # and MaxShow
+    **dict.fromkeys((168, 432, 62, 367)),  # other ways to say when it starts or ends
+    **dict.fromkeys((211, 388, 389)),  # pegs and discretion
+    **dict.fromkeys((188, 189, 190, 191, 192, 193)),  # foreign exchange
+    120: "USD",  # SettlCurrency
     tags.CURRENCY: "USD",
     tags.SETTLMNT_TYP: "0",
     tags.FOREX_REQ: "N",
-    tags.CONTRACT_MULTIPLIER: "100",
+    tags.CONTRACT_MULTIPLIER: 100,
 }
 
 
@@ -79,7 +82,8 @@ def describe(dictionary: Dictionary, tag: int, value: str) -> str:
 def check_offered(dictionary: Dictionary, fields: Fields) -> None:
     for tag in sorted(NOT_OFFERED.keys() & fields.keys()):
         value = fields[tag]
-        if (value.rstrip("0").rstrip(".") if "." in value else value) != NOT_OFFERED[tag]:
+        read = Decimal(value) if tag == tags.CONTRACT_MULTIPLIER else value
+        if read != NOT_OFFERED[tag]:
             raise Refusal(f"{describe(dictionary, tag, value)} is not offered; remove it")
 
 
@@ -87,25 +91,31 @@ def series(dictionary: Dictionary, fields: Fields, cboe_symbols: Mapping[str, st
     """The OSI symbol of the series that the fields name."""
     symbol = fields.get(tags.SYMBOL, "")
     choice(dictionary, tags.SECURITY_TYPE, fields.get(tags.SECURITY_TYPE, "OPT"), {"OPT": None})
-    missing = [tag for tag in SERIES_TAGS[2:] if tag not in fields]
     named = parse_osi(cboe_symbols.get(symbol, symbol))
-    if named is not None and len(missing) == len(SERIES_TAGS[2:]):
-        return named.osi
-    if missing:
+    if named is not None:
+        if fields.keys().isdisjoint(CONTRACT_TAGS):
+            return named.osi
+        fields = {**spelt_out(named), **fields}
+    if missing := [tag for tag in CONTRACT_TAGS if tag not in fields]:
         raise _unknown(
             f"Symbol (55) '{shown(symbol)}' does not name a series: send an OSI or Cboe symbol"
             f" alone, or a root with {', '.join(map(dictionary.label, missing))}"
         )
-    month, day, right, strike = (fields[tag] for tag in SERIES_TAGS[2:])
+    month, day, right, strike = (fields[tag] for tag in CONTRACT_TAGS)
     root = named.root if named else symbol
     contract = Contract(root, int(month) * 100 + int(day), not int(right), parse_price(strike) or 0)
-    if (
-        not contract.is_valid
-        or parse_osi(contract.osi) != contract
-        or named not in (None, contract)
-    ):
+    if named not in (None, contract):
+        raise _unknown(f"Symbol (55) {shown(symbol)} disagrees with tag 200, 205, 201 or 202")
+    if not contract.is_valid or parse_osi(contract.osi) != contract:
         raise _unknown(f"no series is {shown(symbol)} {month} day {day} at a strike of {strike}")
     return contract.osi
+
+
+def spelt_out(contract: Contract) -> Fields:
+    """A series by its root and the tags that go with one."""
+    month, day = divmod(contract.expiry, 100)
+    parts = (contract.root, str(month), str(day), "01"[not contract.put], dollars(contract.strike))
+    return dict(zip((tags.SYMBOL, *CONTRACT_TAGS), parts, strict=True))
 
 
 def echo(fields: Fields, echoed: tuple[int, ...]) -> str:

@@ -1,0 +1,154 @@
+"""QuickFIX, validating against the dictionary, accepts everything that the venue can send."""
+
+from closebell import shipped
+from gateway.codec.dictionary import Dictionary
+from tests.gateway.application.harness import (
+    BY_ROOT,
+    CALL,
+    MARKET,
+    SPY,
+    XSP,
+    order,
+    quote,
+    send,
+)
+
+ODD_ORDERS = (
+    "167=FUT",
+    "54=5",
+    "40=P",
+    "59=5",
+    "47=A",
+    "18=G M",
+    "38=|152=1000",
+    "38=1.5",
+    "38=1000000",
+    "44=-1",
+    "44=.00001",
+    "55=NOTHING",
+    "11=123456789012345678901",
+    "40=B|386=1|336=A",
+)
+EVERY_TAG = (
+    f"{BY_ROOT}|59=6|126=20190628-14:00:00|22017=R|9303=B|9479=P|111=2|110=1|7928=DF|"
+    "1=A|439=B|440=C|50=desk|57=TEST|115=firm"
+)
+
+
+def tags_of(layout):
+    return {*layout.tags, *(tag for group in layout.groups.values() for tag in tags_of(group))}
+
+
+async def test_every_kind_of_message(venue, quickfix):
+    sessions = await quickfix("BROKER1", "MM1", "DROP1", "DROP2")
+    broker, maker, *_ = sessions
+    await orders_and_their_reports(venue, broker)
+    await bulk_messages(venue, maker)
+    await rotation_and_close(venue, broker)
+
+    for session in sessions:
+        await session.drain()
+        assert session.complaints == []
+        # A message that QuickFIX dropped without a word would be missing here.
+        logged = [each for each in venue.messages(session.sender) if each["direction"] == "out"]
+        assert len(session.received) >= len(logged) - 1  # a heartbeat may be on its way
+        assert [int(each[34]) for each in session.received] == list(
+            range(1, len(session.received) + 1)
+        )
+
+    dictionary = Dictionary(shipped.DICTIONARY)
+    received = [message for session in sessions for message in session.received]
+    for msg_type in ("8", "9", "b", "UCC"):
+        seen = {tag for each in received if each[35] == msg_type for tag, _ in each.pairs}
+        assert tags_of(dictionary.messages[msg_type]) - seen == set()
+    for tag in (20, 39, 150, 102, 103, 297, 368, 378, 434, 9730):
+        seen = {value for each in received for number, value in each.pairs if number == tag}
+        assert seen == dictionary.fields[tag].values.keys(), tag
+
+
+async def orders_and_their_reports(venue, broker):
+    for changes in ODD_ORDERS:
+        order(broker, "odd", changes)
+    send(broker, "H", "11=odd")
+    await broker.expect(*["150=8"] * len(ODD_ORDERS), "20=3|39=8")
+
+    venue.set_away(CALL, "0.90", "1.10", ask_size=1)
+    order(broker, "A", f"{EVERY_TAG}|44=1.15")
+    order(broker, "A")
+    order(broker, "self", "54=2|38=1|7928=DF")
+    order(broker, "iso", "54=2|38=1|18=f")
+    order(broker, "routed", "38=1|44=1.10")
+    order(broker, "stop", "40=4|99=2.00")
+    order(broker, "no bid", f"55={SPY}|54=2|{MARKET}")
+    send(broker, "G", "11=stop 2|41=stop|38=5")
+    send(broker, "G", "11=X|41=A|38=5|54=2")
+    send(broker, "F", "11=X|41=iso")
+    send(broker, "F", "11=X|37=999")
+    for named in ("11=A", "11=iso", "11=self", f"11=never|{BY_ROOT}|54=1", "37=999"):
+        send(broker, "H", named)
+    send(broker, "F", "11=mass|7700=X|7695=1")
+    send(broker, "F", "11=mass|7700=AB|7695=2|55=SPY")
+    send(broker, "F", "11=mass|7700=AS")
+    await broker.drain()
+    venue.correct(1, "1.05")
+    venue.bust(1)
+    order(broker, "bad", "9999=X")
+    order(broker, "bad", "54=X")
+    send(broker, "R", "131=X")
+    await broker.expect(*["35=UCC"] * 4, "35=3|373=0", "35=3|373=5", "35=j|380=3")
+
+
+async def bulk_messages(venue, maker):
+    venue.set_away(CALL, "0.90", "1.10")
+    refused = ("55=X|134=0", "132=1.005|134=1", "132=1.00|134=1.5", "132=1.20|134=1")
+    quote(maker, *refused, "132=1.10|134=1")
+    quote(maker, "132=1.00|134=1", head="59=7")
+    await maker.expect("297=0|295=4", "150=D", "297=5")
+    venue.house_order(CALL, "sell", 1, "1.00")
+    for kind in (f"298=1|295=1|55={CALL}", "298=3|295=1|55=AAPL", "298=4"):
+        send(maker, "Z", f"117=Z|{kind}")
+    await maker.expect("150=2", "297=1", "297=3", "297=4")
+    venue.set_clock("16:00:00")
+    quote(maker, "132=1.00|134=1")
+    await maker.expect("368=2")
+
+
+async def rotation_and_close(venue, broker):
+    order(broker, "closed")
+    await broker.expect("103=2")
+    venue.halt("XSP")
+    venue.set_away(XSP, "0.90", "1.10")
+    order(broker, "buy", f"55={XSP}|59=2")
+    order(broker, "sell", f"55={XSP}|54=2|38=4")
+    order(broker, "loc", f"55={XSP}|40=B")
+    await broker.expect(*["150=0"] * 3)
+    venue.resume("XSP")
+    venue.set_clock("16:15:00")
+    await broker.expect("9730=C", "9730=C", "150=4|11=buy", "150=4|11=loc|40=B")
+
+
+async def test_resends_after_a_gap_and_after_a_disconnect(venue, quickfix):
+    (broker,) = await quickfix("ALL1")
+    venue.house_order(CALL, "sell", 4, "1.00")
+    venue.fault("ALL1", "gap", count=3)
+    order(broker, "A", EVERY_TAG)
+    order(broker, "bad", "54=X")
+    send(broker, "F", "11=last|41=nothing")
+    resent = await broker.until(lambda news: "|11=last|" in str(news))
+    assert [(each[35], each.get(43)) for each in resent[:3]] == [("8", "Y"), ("8", "Y"), ("4", "Y")]
+    await broker.expect()
+
+    venue.fault("ALL1", "disconnect")
+    await broker.logged_on()
+    cancelled = (await broker.until(lambda news: "|150=4|" in str(news)))[-1]
+    assert (cancelled[11], cancelled[43]) == ("A", "Y")
+    assert broker.complaints == []
+
+
+async def test_quickfix_would_complain(quickfix):
+    """So that its silence elsewhere means something."""
+    lacking = shipped.DICTIONARY.read_text().replace('<field name="LastPx" required="N"/>', "")
+    (broker,) = await quickfix("BROKER1", dictionary=lacking)
+    order(broker, "A")
+    await broker.expect()
+    assert [(each[35], each[371]) for each in broker.complaints] == [("3", "31")]
