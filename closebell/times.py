@@ -10,6 +10,7 @@ FIRST_YEAR, LAST_YEAR = 2000, 2098
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
+_YEAR_FIRST = re.compile(r"^([0-9]{4})[/.]([0-9]{2})[/.]([0-9]{2})")
 _TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?")
 
 
@@ -45,7 +46,7 @@ def parse_time(text: str, today: date | None = None) -> int:
     if today and (time_of_day := parse_time_of_day(text)) is not None:
         return to_milliseconds(datetime.combine(today, time_of_day))
     try:
-        moment = datetime.fromisoformat(text.upper())
+        moment = datetime.fromisoformat(_YEAR_FIRST.sub(r"\1-\2-\3", text.upper()))
     except ValueError:
         raise ValueError(f"{text[:60]!r} is not a time such as 2019-06-27T15:56:00") from None
     if not FIRST_YEAR <= moment.year <= LAST_YEAR:

@@ -18,6 +18,7 @@ from closebell.text_files import UNREADABLE, read_text
 Table = dict[str, Any]
 
 _PATHS = ("data", "series_file", "tls_cert", "tls_key")
+_BEFORE_A_VALUE = re.compile(r"^[^\"'\n]*", re.MULTILINE)
 _BOOLEAN = re.compile(r"^(\s*[\w-]+\s*=\s*)(true|false)(?=\s*(#|$))", re.IGNORECASE | re.MULTILINE)
 
 
@@ -38,6 +39,8 @@ def load(path: Path | None = None, flags: Mapping[str, object] | None = None) ->
 
 
 def _read_own(path: Path, text: str) -> Table:
+    # Text copied from a web page has no-break spaces.
+    text = _BEFORE_A_VALUE.sub(lambda match: match[0].replace("\xa0", " "), text)
     text = _BOOLEAN.sub(lambda match: match[1] + match[2].lower(), text)
     try:
         own: Table = _normalized(tomllib.loads(text, parse_float=Decimal), ())

@@ -89,7 +89,7 @@ def test_paths_are_relative_to_the_file(path):
         SAMPLE.replace("\n", "\r\n"),
         SAMPLE.replace("\n", "\r"),
         SAMPLE.upper(),
-        SAMPLE.replace('"16:15"', "16:15:00").replace("fix_port", "fix-port"),
+        SAMPLE.replace('"16:15"', "16:15:00").replace("fix_port = ", "fix-port\xa0=\xa0"),
     ],
     ids=["bom", "utf-16", "utf-16 unmarked", "code page", "crlf", "cr", "capitals", "spellings"],
 )

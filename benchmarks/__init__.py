@@ -1,0 +1,1 @@
+"""Speed and memory, measured over real sockets. `make bench` runs it all."""

@@ -1,0 +1,42 @@
+"""python -m benchmarks [NAME...]. Run it on a machine that is doing nothing else."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+from benchmarks import comparison, scaling, startup, workloads
+from benchmarks.options import Options
+
+BENCHMARKS = {
+    "peer": comparison.peer_comparison,
+    "mix": workloads.mix,
+    "clients": workloads.clients,
+    "quotes": workloads.quotes,
+    "core": workloads.core,
+    "power": workloads.power,
+    "deep-book": scaling.deep_book,
+    "election": scaling.election,
+    "opening": scaling.opening,
+    "growth": scaling.growth,
+    "start": startup.start,
+    "series-file": startup.series_file,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--runs", type=int, default=9, help="of the comparison and of the start")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies every count")
+    parser.add_argument("--plot", type=Path, help="write the comparison here, as SVG")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - BENCHMARKS.keys():
+        parser.error(f"no benchmark is called {', '.join(unknown)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in arguments.names or BENCHMARKS:
+        print(name, flush=True)
+        BENCHMARKS[name](Options(arguments.runs, arguments.scale, arguments.plot))
+
+
+main()

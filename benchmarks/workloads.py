@@ -1,0 +1,87 @@
+"""Other kinds of traffic, for Closebell alone."""
+
+import random
+import time
+from statistics import median
+
+from benchmarks import driver, figures, traffic
+from benchmarks.options import Options, venue
+from closebell import calendar
+from closebell.configuration import building
+from closebell.configuration.loading import load
+from closebell.times import parse_time
+from engine.commands import NewOrder
+from engine.core import Core
+from engine.orders import Order, Terms
+from engine.prices import CENT
+
+QUIET = ("--market", "quiet")  # the demo market's prices would reject this traffic
+_RUNS = 3
+
+
+def mix(options: Options) -> None:
+    count, rates = options.count(100_000), []
+    for _ in range(_RUNS):
+        with venue("", *QUIET) as running:
+            rates.append(count / driver.send(running.connect(), traffic.mix(count, 1000)))
+    figures.show("orders, cancels and replaces a second, 1,000 series", rates)
+
+
+def clients(options: Options) -> None:
+    names = [f"C{number}" for number in range(50)]
+    config = "".join(f'[[sessions]]\ncomp_id = "{name}"\n' for name in names)
+    each, rates = options.count(1_000), []
+    for _ in range(_RUNS):
+        with venue(config) as running:
+            streams = [
+                driver.Stream(
+                    running.connect(name), driver.framed(traffic.limit_orders(each, name), name, 2)
+                )
+                for name in names
+            ]
+            rates.append(each * len(names) / driver.run(streams, driver.IN_FLIGHT // len(names)))
+    figures.show("orders a second, 50 clients", rates)
+
+
+def quotes(options: Options) -> None:
+    count, rates = options.count(500), []
+    chains = [[traffic.series(100 * set_ + at) for at in range(100)] for set_ in range(10)]
+    messages = [
+        traffic.mass_quote(n, chains[n % 10], 100 + n % 7, 120 + n % 7) for n in range(count)
+    ]
+    for _ in range(_RUNS):
+        with venue("", *QUIET) as running:
+            rates.append(100 * count / driver.send(running.connect("MM1"), messages, in_flight=10))
+    figures.show("two-sided quotes a second, 100 a message", rates)
+
+
+def core(options: Options) -> None:
+    rates = []
+    terms = {
+        buy: Terms("BROKER1", "BRKA", traffic.SERIES, buy, capacity="C") for buy in (True, False)
+    }
+    for _ in range(_RUNS):
+        rng, commands = random.Random(1), []
+        for number in range(1, options.count(100_000)):
+            buy = rng.random() < 0.5
+            price = traffic.price(rng, buy) * CENT
+            commands.append(NewOrder(Order(number, terms[buy], str(number), "limit", 10, price)))
+        alone = Core.new(building.rulebook(load()), calendar.day_at, parse_time("2019-06-27T10:00"))
+        start = time.perf_counter()
+        for command in commands:
+            alone.apply(command)
+        rates.append(len(commands) / (time.perf_counter() - start))
+    figures.show("orders a second, the core alone", rates)
+
+
+def power(options: Options) -> None:
+    count, rates, trips = options.count(50_000), [], []
+    for _ in range(_RUNS):
+        with venue("", "--durability", "power") as running:
+            client = running.connect()
+            rates.append(count / driver.send(client, traffic.limit_orders(count)))
+            singles = traffic.limit_orders(options.count(1_000), "S")
+            stream = driver.Stream(client, driver.framed(singles, client.sender, client.next_seq))
+            trips.append(median(driver.round_trips(stream)) * 1e6)
+    figures.show("orders a second, --durability power", rates)
+    figures.show("median round trip, --durability power", trips, "us")

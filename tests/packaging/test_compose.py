@@ -1,0 +1,82 @@
+"""Each compose service's own command and environment, run as processes on loopback."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import yaml
+
+from closebell import ApiError, Client
+from tests.support import ROOT, environment
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+
+
+def on_this_machine(text, places):
+    """Fills in compose's defaults, and swaps the container's paths and hosts for ours."""
+    text = re.sub(r"(?<!\$)\$\{\w+:-([^}]*)\}", r"\1", text).replace("$$", "$")
+    return re.sub("|".join(places), lambda match: str(places[match[0]]), text)
+
+
+def prepared(service, command, places, **more):
+    variables = {k: on_this_machine(v, places) for k, v in SERVICES[service]["environment"].items()}
+    path = f"{Path(sys.executable).parent}:{environment()['PATH']}"
+    return {
+        "args": [on_this_machine(word, places) for word in command],
+        "env": environment(**variables, **more, PATH=path),
+        "cwd": ROOT,
+        "text": True,
+    }
+
+
+@contextmanager
+def started(service, data):
+    ports = {"CLOSEBELL_FIX_PORT": "0", "CLOSEBELL_HTTP_PORT": "0"}
+    arguments = prepared(service, SERVICES[service]["command"], {"/data": data}, **ports)
+    with subprocess.Popen(**arguments, stdout=subprocess.PIPE) as process:
+        try:
+            console = next(line for line in process.stdout if "Console" in line)
+            yield re.search(r"(http://\S+)/\?token=(\S+)", console).groups()
+        finally:
+            process.send_signal(signal.SIGTERM)
+            process.communicate(timeout=60)
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(("service", "comp_id"), [("edgx", "EDGX"), ("bzx", "BATS")])
+def test_a_venue_starts_is_healthy_and_wants_its_token(tmp_path, service, comp_id):
+    _, *check = SERVICES[service]["healthcheck"]["test"]
+    with started(service, tmp_path) as (url, token):
+        healthcheck = prepared(service, check, {"/data": tmp_path}, CLOSEBELL_URL=url)
+        assert subprocess.run(**healthcheck).returncode == 0
+        with Client(url, token) as client:
+            assert client.request("GET", "/venue")["comp_id"] == comp_id
+        with Client(url) as client, pytest.raises(ApiError, match="token"):
+            client.clock()
+    assert subprocess.run(**healthcheck).returncode != 0
+
+
+def test_the_certify_service_leaves_a_passing_report(tmp_path):
+    with started("edgx", tmp_path / "data") as (url, _):
+        places = {"/data": tmp_path / "data", "/report": tmp_path / "out", "http://edgx:8080": url}
+        arguments = prepared("certify", SERVICES["certify"]["command"], places)
+        assert subprocess.run(**arguments, timeout=600).returncode == 0
+    (report,) = (tmp_path / "out").glob("*.json")
+    result = json.loads(report.read_text())
+    assert result["passed"] == result["total"] >= 30
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="apt-get install docker-compose")
+def test_compose_accepts_the_file_and_publishes_on_loopback_only():
+    command = ["docker-compose", "--profile", "certify", "config"]
+    services = yaml.safe_load(subprocess.check_output(command, cwd=ROOT))["services"]
+    assert set(services) == {"edgx", "bzx", "certify"}
+    ports = [str(port) for service in services.values() for port in service.get("ports", ())]
+    assert len(ports) == 4
+    assert all("127.0.0.1" in port for port in ports)
