@@ -157,8 +157,11 @@ def _list_series(exchange: Exchange, command: commands.ListSeries) -> None:
 
 def _set_away(exchange: Exchange, command: commands.SetAway) -> None:
     if isinstance(series := listing.use(exchange, command.osi), Series):
-        series.away_bid, series.away_bid_size = command.bid, command.bid_size
-        series.away_ask, series.away_ask_size = command.ask, command.ask_size
+        # A side with no size is missing: nothing could be routed to it.
+        series.away_bid = command.bid if command.bid_size else 0
+        series.away_ask = command.ask if command.ask_size else 0
+        series.away_bid_size = command.bid_size if command.bid else 0
+        series.away_ask_size = command.ask_size if command.ask else 0
         series.away_by_user = command.by_user
         exchange.changed_series[series.osi] = series
         follow_up.after_change(exchange, series)

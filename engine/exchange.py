@@ -12,7 +12,7 @@ from engine.orders import CUSTOMER, Order, State
 from engine.reasons import Reason
 from engine.rules import Member, Rulebook
 from engine.schedule import Calendar
-from engine.series import ClassState, OptionClass, Series, Stops
+from engine.series import ClassState, OptionClass, Series, Stops, adjusted_group
 
 AWAY = "AWAY"  # the contra firm of a routed fill
 _HOUSE = Member()
@@ -98,7 +98,7 @@ class Exchange:
         book = series.book if series.rth_queue is None else series.book_for(order)
         (book.bids if order.terms.buy else book.asks).add(order, self.is_pooled(order))
         if order.locking:
-            series.adjusted[order.id] = order
+            series.adjusted.setdefault(adjusted_group(order), {})[order.id] = order
         if order.cap_until:
             self.timers.add((order.cap_until, order.id))
 
@@ -117,7 +117,10 @@ class Exchange:
             book = series.book if series.rth_queue is None else series.book_for(order)
             (book.bids if order.terms.buy else book.asks).remove(order)
             if order.locking:
-                del series.adjusted[order.id]
+                group = adjusted_group(order)
+                del series.adjusted[group][order.id]
+                if not series.adjusted[group]:
+                    del series.adjusted[group]
             if order.cap_until:
                 self.timers.remove((order.cap_until, order.id))
         elif order.state == "held":
@@ -125,6 +128,8 @@ class Exchange:
         elif order.state == "stop":
             assert series.stops is not None
             series.stops.remove(order)
+            if not series.stops.queues:
+                series.stops = None
         order.state = "arriving"
 
     def resize(self, series: Series, order: Order, leaves: int, shown: int) -> None:

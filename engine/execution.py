@@ -63,7 +63,7 @@ def _short_of_minimum(series: Series, order: Order, reach: int) -> Reason | None
     if terms.tif == "fok":
         name, minimum = "FOK order's", order.leaves
     elif terms.min_quantity and terms.tif == "ioc" and terms.routing == "book_only":
-        name, minimum = "minimum", terms.min_quantity
+        name, minimum = "minimum", min(terms.min_quantity, order.leaves)
     else:
         return None
     if matching.available(series, order, national_market.reach_here(series, order, reach), minimum):
@@ -84,17 +84,22 @@ def _why_unfilled(series: Series, order: Order, wanted: int, reach: int) -> Reas
     terms = order.terms
     left = f"{order.leaves} of {order.quantity} contracts"
     national = series.national(not terms.buy)
+    best = f"the national best {'offer' if terms.buy else 'bid'} of {dollars(national)}"
+    if not national:
+        cause = "found nothing to trade with"
+    elif not reaches(terms.buy, wanted, national):
+        if not order.limit:
+            return protections.buy_put(series, national)
+        cause = f"at {dollars(wanted)} do not reach {best}"
+    elif not reaches(terms.buy, reach, national):
+        return protections.drill_through(reach, f"{left} are cancelled")
+    elif terms.routing == "post_only":
+        cause = f"are Post Only and may not take {best}"
+    else:
+        cause = f"may not route to {best}"
     if order.limit:
-        kind, rule = "an IOC order", "21.1(f)"
+        kind, rule = f"an {terms.tif.upper()} order", "21.1(f)"
     else:
         kind = "a market order"
         rule = "21.1(f)(8)" if terms.tif == "at_the_close" else "21.1(d)(5)"
-    if national and not reaches(terms.buy, wanted, national):
-        if not order.limit:
-            return protections.buy_put(series, national)
-    elif national and not reaches(terms.buy, reach, national):
-        return protections.drill_through(reach, f"{left} are cancelled")
-    elif national:
-        sentence = f"{left} could not take or route to {dollars(national)}, and {kind} never rests"
-        return Reason("no_liquidity", sentence, rule)
-    return Reason("no_liquidity", f"{left} found nothing to trade with; {kind} never rests", rule)
+    return Reason("no_liquidity", f"{left} {cause}; {kind} never rests", rule)

@@ -49,7 +49,7 @@ def try_to_open(exchange: Exchange, series: Series) -> bool:
     price, volume = opening_trade(series.book, series.ticks, collar_of(exchange, bid, offer))
     if volume:
         _cross(exchange, series, price, volume)
-    _open(exchange, series)
+    _open(exchange, series, price)
     return True
 
 
@@ -58,7 +58,7 @@ def force_open(exchange: Exchange, series: Series) -> bool:
     if not series.option_class.in_session or exchange.state_of(series) != "queuing":
         return False
     _cancel_market_orders_in_limit_state(exchange, series)
-    _open(exchange, series)
+    _open(exchange, series, 0)
     return True
 
 
@@ -92,7 +92,6 @@ def _cross(exchange: Exchange, series: Series, price: int, volume: int) -> None:
             exchange.fill(series, sell, buy, quantity, price, "rotation")
             to_buy -= quantity
             to_sell -= quantity
-    exchange.print_sale(series, price)
     matching.reload(exchange, series, [order for order, _ in buys + sells])
 
 
@@ -111,7 +110,7 @@ def _shares(exchange: Exchange, side: Side, volume: int) -> list[Share]:
     return shares
 
 
-def _open(exchange: Exchange, series: Series) -> None:
+def _open(exchange: Exchange, series: Series, opening_price: int) -> None:
     at_the_open = [order for order in series.book.orders() if order.terms.tif == "at_the_open"]
     for order in sorted(at_the_open, key=by_receipt):
         exchange.cancel(series, order, _AFTER_THE_OPEN)
@@ -123,6 +122,9 @@ def _open(exchange: Exchange, series: Series) -> None:
         exchange.lift(series, order)
     series.opened = True
     exchange.changed_series[series.osi] = series
+    if opening_price:
+        # Printed once the series is open, so that it elects stops whatever trades after it.
+        exchange.print_sale(series, opening_price)
     for order in sorted(remainders + marketable, key=by_priority):
         order.cap_until = 0
         exchange.note(order, "entered", _ENTERS)

@@ -5,7 +5,7 @@ from engine.book import reaches
 from engine.commands import QuoteEntry
 from engine.events import Withdrawn
 from engine.exchange import Exchange
-from engine.orders import Order
+from engine.orders import MARKET_MAKER, Order
 from engine.prices import dollars
 from engine.reasons import Reason
 from engine.series import Series
@@ -47,12 +47,22 @@ def check_against_nbbo(exchange: Exchange, series: Series, quote: Order) -> Reas
             f" of {dollars(national)}"
         )
         return Reason("would_lock", sentence, RULE)
-    cancel_back = repricing.instruction(exchange, quote) == "cancel_back"
-    if cancel_back and quote.terms.routing == "post_only":
+    if repricing.instruction(exchange, quote) == "cancel_back":
         locking = repricing.locking_price(series, quote)
-        if locking and reaches(buy, quote.price, locking):
+        if locking and reaches(buy, quote.price, locking) and not _takes(exchange, series, quote):
             return repricing.cancel_back(series, quote, locking, "it is marked Cancel Back")
     return None
+
+
+def _takes(exchange: Exchange, series: Series, quote: Order) -> bool:
+    """Whether a quote that does not cross the NBBO will trade on arrival."""
+    level = series.book.side(not quote.terms.buy).best
+    if quote.terms.routing == "post_only" or level is None:
+        return False
+    return reaches(quote.terms.buy, quote.price, level.price) and (
+        exchange.rules.quotes_take_market_makers
+        or any(order.terms.capacity != MARKET_MAKER for order in level.orders())
+    )
 
 
 def _is_size_cut(old: Order, new: Order) -> bool:

@@ -60,16 +60,22 @@ def adjust(exchange: Exchange, series: Series, order: Order, locking: int) -> No
 
 def follow_market(exchange: Exchange, series: Series) -> None:
     """Moves the adjusted orders that the market has made room for."""
-    while series.adjusted and (market := _market(series)) != series.adjusted_against:
-        series.adjusted_against = market
-        for order in sorted(series.adjusted.values(), key=by_priority):
-            if order.leaves and _follow(exchange, series, order):
-                series.adjusted_against = ()  # a move can make room for an earlier order
+    # A move can make room for another order, so look again after each round.
+    while moving := [
+        order
+        for group in series.adjusted.values()
+        if _has_room(series, next(reversed(group.values())))
+        for order in group.values()
+    ]:
+        for order in sorted(moving, key=by_priority):
+            if order.leaves and _has_room(series, order):
+                _follow(exchange, series, order)
 
 
 def release(exchange: Exchange, series: Series) -> None:
     """A queue has no market to lock, so adjusted orders go back to their limits."""
-    orders = sorted(series.adjusted.values(), key=by_priority)
+    adjusted = (order for group in series.adjusted.values() for order in group.values())
+    orders = sorted(adjusted, key=by_priority)
     for order in orders:
         exchange.lift(series, order)
         order.working, order.locking, order.slid = order.limit, 0, False
@@ -78,18 +84,24 @@ def release(exchange: Exchange, series: Series) -> None:
     exchange.rest_again(series, orders)
 
 
-def _follow(exchange: Exchange, series: Series, order: Order) -> bool:
-    buy, ticks = order.terms.buy, series.ticks
+def _wanted_price(series: Series, order: Order) -> int:
+    """The price that it was kept from, on a tick."""
+    ticks = series.ticks
+    return ticks.ceiling(order.locking) if order.terms.buy else ticks.floor(order.locking)
+
+
+def _has_room(series: Series, order: Order) -> bool:
+    locking = locking_price(series, order)
+    return not locking or not reaches(order.terms.buy, _wanted_price(series, order), locking)
+
+
+def _follow(exchange: Exchange, series: Series, order: Order) -> None:
+    buy = order.terms.buy
     locking = locking_price(series, order)
     if instruction(exchange, order) != "multiple_price_adjust":
-        price = ticks.ceiling(order.locking) if buy else ticks.floor(order.locking)
-        if locking and reaches(buy, price, locking):
-            return False
-        locking = 0
+        price, locking = _wanted_price(series, order), 0
     elif locking and reaches(buy, order.limit, locking):
-        price = ticks.short_of(locking, buy)
-        if reaches(buy, order.working, price):
-            return False
+        price = series.ticks.short_of(locking, buy)
     else:
         price, locking = order.limit, 0
     exchange.lift(series, order)
@@ -99,14 +111,8 @@ def _follow(exchange: Exchange, series: Series, order: Order) -> bool:
     matching.take(exchange, series, order, price, series.national(not buy))
     if order.leaves:
         exchange.rest(series, order, price)
-    return True
 
 
 def _locks_this_book(series: Series, order: Order, locking: int) -> bool:
     here = series.book.side(not order.terms.buy).best
     return here is not None and here.price == locking
-
-
-def _market(series: Series) -> tuple[int, ...]:
-    bid, ask = series.book.bids.best, series.book.asks.best
-    return (series.away_bid, series.away_ask, bid.price if bid else 0, ask.price if ask else 0)

@@ -60,31 +60,45 @@ class SeriesImage(Struct, array_like=True):
 class Stops:
     """Stop orders that wait, nearest to election first, and the sales since the last look."""
 
-    __slots__ = ("buys", "sales", "sells")
+    __slots__ = ("queues", "sales")
 
     def __init__(self) -> None:
-        self.buys: SortedList[tuple[int, int, Order]] = SortedList()
-        self.sells: SortedList[tuple[int, int, Order]] = SortedList()
+        # By side and by whether they have a limit, as a Limit State passes over those without.
+        self.queues: dict[tuple[bool, bool], SortedList[tuple[int, int, Order]]] = {}
         self.sales: set[int] = set()
 
     def add(self, order: Order) -> None:
-        (self.buys if order.terms.buy else self.sells).add(self._entry(order))
+        kind = order.terms.buy, order.price > 0
+        if kind not in self.queues:
+            self.queues[kind] = SortedList()
+        self.queues[kind].add(self._entry(order))
 
     def remove(self, order: Order) -> None:
-        (self.buys if order.terms.buy else self.sells).remove(self._entry(order))
+        kind = order.terms.buy, order.price > 0
+        self.queues[kind].remove(self._entry(order))
+        if not self.queues[kind]:
+            del self.queues[kind]
 
     def orders(self) -> list[Order]:
-        return [order for _, _, order in (*self.buys, *self.sells)]
+        return [order for kind in sorted(self.queues) for _, _, order in self.queues[kind]]
 
     @staticmethod
     def _entry(order: Order) -> tuple[int, int, Order]:
         return (order.stop_price if order.terms.buy else -order.stop_price, order.id, order)
 
 
+# Side, locking price, and whose prices count: the market makes room for all of a group or none.
+AdjustedGroup = tuple[bool, int, bool, bool]
+
+
+def adjusted_group(order: Order) -> AdjustedGroup:
+    terms = order.terms
+    return terms.buy, order.locking, terms.iso, terms.routing == "post_only" or terms.quote
+
+
 class Series:
     __slots__ = (
         "adjusted",
-        "adjusted_against",
         "away_ask",
         "away_ask_size",
         "away_bid",
@@ -116,8 +130,7 @@ class Series:
         self.held: dict[int, Order] = {}  # LOC and MOC, in order of receipt
         self.stops: Stops | None = None
         self.quotes: dict[tuple[str, bool], Order] = {}  # by session and side
-        self.adjusted: dict[int, Order] = {}
-        self.adjusted_against: tuple[int, ...] = ()
+        self.adjusted: dict[AdjustedGroup, dict[int, Order]] = {}
         self.away_bid = self.away_bid_size = self.away_ask = self.away_ask_size = 0
         self.away_by_user = False
         self.last_sale = 0

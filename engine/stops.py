@@ -38,11 +38,12 @@ def _due(series: Series, stops: Stops) -> list[Order]:
     highest = max([*sales, series.national(True)])
     lowest = min(filter(None, [*sales, series.national(False)]), default=0)
     due = []
-    for waiting, reached in ((stops.buys, highest), (stops.sells, -lowest)):
-        for key, _, order in waiting if reached else ():
-            if key > reached:
-                break
-            # In a Limit or Straddle State only stop-limit orders are elected.
-            if order.price or state.luld == "normal":
+    for (buy, has_limit), waiting in stops.queues.items():
+        reached = highest if buy else -lowest
+        # In a Limit or Straddle State only stop-limit orders are elected.
+        if reached and (has_limit or state.luld == "normal"):
+            for key, _, order in waiting:
+                if key > reached:
+                    break
                 due.append(order)
     return sorted(due, key=by_receipt)

@@ -1,0 +1,70 @@
+"""What the store would hold of a core: the images that events carry, and nothing else."""
+
+from msgspec import msgpack
+
+from closebell.calendar import day_at
+from engine.core import Core
+from engine.orders import Order
+from engine.recovery import Snapshot
+from engine.series import ClassState, SeriesImage
+
+
+class Stored:
+    def __init__(self, rulebook):
+        self.rulebook = rulebook
+        self.counters = ()
+        self.classes, self.series, self.orders = {}, {}, {}
+
+    def commit(self, core, events):
+        exchange = core.exchange
+        self.counters = exchange.now, exchange.last_priority, exchange.last_trade_id
+        for order in (event.order for event in events):
+            self.orders[order.id] = msgpack.encode(order)
+            if not order.leaves:
+                del self.orders[order.id]
+        for osi, series in exchange.changed_series.items():
+            self.series[osi] = series and msgpack.encode(series.image())
+        for root, state in exchange.changed_classes.items():
+            self.classes[root] = msgpack.encode(state)
+        exchange.changed_series.clear()
+        exchange.changed_classes.clear()
+
+    def restore(self):
+        """The core as it starts after a crash: busy."""
+        snapshot = Snapshot(
+            *self.counters,
+            _decoded(self.classes, ClassState),
+            _decoded(self.series, SeriesImage),
+            _decoded(self.orders, Order),
+        )
+        return Core.restored(self.rulebook, day_at, snapshot)
+
+
+def _decoded(images, kind):
+    # Newest first: recovery may not lean on the order in which the store hands things back.
+    return [msgpack.decode(image, type=kind) for image in reversed(images.values()) if image]
+
+
+def state_of(core):
+    """Everything that bears on what a core does next, in a form that compares."""
+    exchange = core.exchange
+    return msgpack.encode(
+        [
+            exchange.next_moment,
+            list(exchange.timers),
+            [each.state for each in exchange.classes.values()],
+            [_series(exchange.series[osi]) for osi in sorted(exchange.series)],
+        ]
+    )
+
+
+def _series(series):
+    levels = [
+        (level.price, level.size, level.slid, level.pool_shown, list(level.orders()))
+        for book in filter(None, (series.book, series.rth_queue))
+        for side in (book.bids, book.asks)
+        for level in side.levels()
+    ]
+    stops = series.stops and (series.stops.orders(), sorted(series.stops.sales))
+    adjusted = sorted((key, sorted(group)) for key, group in series.adjusted.items())
+    return series.image(), levels, series.held, stops, adjusted, sorted(series.quotes)
