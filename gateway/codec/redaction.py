@@ -17,11 +17,15 @@ def without_swallowed(value: str) -> str:
 
 
 def redacted(
-    dictionary: Dictionary, frame: bytes, pairs: list[tuple[int, str]], *, valid: bool
+    dictionary: Dictionary, frame: bytes, pairs: list[tuple[int, str]], *, checked: bool
 ) -> bytes:
-    """The frame as it is logged. Lengths and the checksum are redone, as they tell of a secret."""
+    """The frame as it is logged. Lengths and the checksum are redone, as they tell of a secret.
+
+    `checked`: every field passed validation, so only a data field can have swallowed another.
+    """
     is_logon = pairs[2][1] == "A"
-    if valid and not is_logon and not any(_may_hide_one(dictionary, pair) for pair in pairs):
+    suspect = SECRET_TAGS | dictionary.length_tag_of.keys()
+    if checked and not is_logon and suspect.isdisjoint(dict(pairs)):
         return frame
     body = pairs[2:-1]
     kept: list[tuple[int, str]] = []
@@ -42,7 +46,3 @@ def redacted(
     text = "".join(f"{tag}={value}\x01" for tag, value in kept)
     data = f"8={pairs[0][1]}\x019={len(text)}\x01{text}".encode("latin-1")
     return data + trailer(data)
-
-
-def _may_hide_one(dictionary: Dictionary, pair: tuple[int, str]) -> bool:
-    return pair[0] in SECRET_TAGS or pair[0] in dictionary.length_tag_of

@@ -30,17 +30,19 @@ class Validator:
         if pairs[2][0] != tags.MSG_TYPE:
             return Garbled("MsgType (35) must be the third field")
         message = Message(pairs[2][1], {}, {}, frame)
+        checked = False
         try:
-            self._read(message, pairs)
+            checked = self._read(message, pairs) == len(pairs)
         except _Invalid as invalid:
             message.problem = invalid.problem
             # The session still needs the header, to count the message and address the Reject.
             message.fields = dict(reversed(pairs))
-        message.logged = redacted(self.dictionary, frame, pairs, valid=message.problem is None)
+        message.logged = redacted(self.dictionary, frame, pairs, checked=checked)
         message.tags = tuple(message.fields)
         return message
 
-    def _read(self, message: Message, pairs: Pairs) -> None:
+    def _read(self, message: Message, pairs: Pairs) -> int:
+        """Returns how many of the fields it has checked."""
         dictionary = self.dictionary
         header, trailer = dictionary.header, dictionary.trailer
         self._check_value(tags.MSG_TYPE, message.type)
@@ -56,7 +58,7 @@ class Validator:
                 if pair[0] in header.tags:
                     raise self._misplaced(pair, header, whole)
             self._check_required(header, whole)
-            return
+            return at
         body = dictionary.messages[message.type]
         at = self._read_block(pairs, at, body, whole)
         at = self._read_block(pairs, at, trailer, whole)
@@ -64,6 +66,7 @@ class Validator:
             raise self._misplaced(pairs[at], body, whole)
         self._check_required(header, whole)
         self._check_required(body, whole)
+        return at
 
     def _read_block(
         self, pairs: Pairs, at: int, layout: Layout, block: Entry, delimiter: int | None = None

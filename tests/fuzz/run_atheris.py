@@ -8,6 +8,7 @@ give that file in place of the folder to run it again.
 """
 
 import logging
+import random
 import sys
 import tempfile
 from pathlib import Path
@@ -16,7 +17,7 @@ import atheris
 import structlog
 
 with atheris.instrument_imports(include=["gateway", "engine"]):
-    from tests.fuzz import targets
+    from tests.fuzz import mutations, targets
     from tests.gateway.session.harness import LocalVenue
 
 
@@ -31,6 +32,14 @@ def write_seeds(folder):
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):
         (folder / f"seed-{number}").write_bytes(seed)
+
+
+def mutate(data, max_size, seed):
+    """Changes to bytes seldom get past the validator, so half the changes are to whole fields."""
+    rng = random.Random(seed)
+    if data.startswith(b"W") and len(data) > 2 and rng.random() < 0.5:
+        return (data[:2] + mutations.of_conversation(rng, data[2:]))[:max_size]
+    return atheris.Mutate(data, max_size)
 
 
 def main():
@@ -50,7 +59,8 @@ def main():
             else:
                 targets.validator(data[1:])
 
-        atheris.Setup([sys.argv[0], "-max_len=2048", "-print_final_stats=1", *sys.argv[1:]], run)
+        flags = ["-max_len=2048", "-print_final_stats=1"]
+        atheris.Setup([sys.argv[0], *flags, *sys.argv[1:]], run, custom_mutator=mutate)
         atheris.Fuzz()
 
 
