@@ -11,6 +11,7 @@ from tests.gateway.session.harness import START, framed, stamp
 DICTIONARY = Dictionary(shipped.DICTIONARY)
 SESSIONS = ("BROKER1", "MM1", "STRICT1", "DROP1", "CUSTOM")
 
+_PAST_THE_CLOSE = 7 * 3_600_000
 _NOW = stamp(START)
 _SERIES = "55=SPY|167=OPT|200=201907|205=19|201=1|202=300"
 _ORDER = f"{_SERIES}|60={_NOW}|47=C|77=O"
@@ -120,6 +121,8 @@ def venue(local, data):
     for number, side in ((2, 1), (3, 2)):  # these trade with whatever is left in the book
         order = f"D|11={side}|{_ORDER}|54={side}|38=5|40=2|44=1.00|59=3"
         other.send(completed(order.encode(), number, "BROKER2"))
+    clock = local.sandbox.clock
+    clock.set(clock.now() + _PAST_THE_CLOSE)  # elects and cancels whatever is held
     other.send(completed(b"1|112=alive", 4, "BROKER2"))
-    assert dict(other.receive_all()[-1]).get(112) == "alive"
+    assert "alive" in [dict(each).get(112) for each in other.receive_all()]
     return answers + client.receive_all()
