@@ -116,3 +116,11 @@ def log_out(client):
     client.send("5")
     assert client.receive()[35] == "5"
     client.close()
+
+
+def required_by_tag(layout):
+    """Every tag of a message in the dictionary, those of its groups too."""
+    tags = dict(layout.tags)
+    for group in layout.groups.values():
+        tags |= required_by_tag(group)
+    return tags

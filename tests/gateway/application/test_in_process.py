@@ -1,5 +1,6 @@
 """What a socket cannot show: the queue itself, and a wall clock that is stepped."""
 
+import random
 import re
 
 import pytest
@@ -7,13 +8,19 @@ import pytest
 from closebell.configuration.loading import load
 from closebell.fix_client import FixClient, FixMessage
 from closebell.sandbox import Sandbox
-from engine.commands import MassQuote, NewOrder, Replace
+from engine.commands import MassQuote, NewOrder, Replace, Tick
 from gateway.codec.timestamps import format_timestamp
 from tests.gateway.application.harness import (
+    CALL,
     MARKET,
+    ORDER,
+    SPY,
     expect,
+    mass_quote,
     order,
+    over,
     quote,
+    required_by_tag,
     rest,
     send,
 )
@@ -54,8 +61,9 @@ class Direct(FixClient):
 
 
 @pytest.fixture
-def sandbox(tmp_path):
-    flags = {"clock": "2019-06-27T09:45:00", "speed": 0, "market": "quiet"}
+def sandbox(tmp_path, request):
+    market = getattr(request, "param", "quiet")
+    flags = {"clock": "2019-06-27T09:45:00", "speed": 0, "market": market}
     sandbox = Sandbox(load(None, flags), tmp_path, wall=lambda: WALL)
     yield sandbox
     sandbox.close()
@@ -105,3 +113,71 @@ def test_a_strict_sessions_rate(sandbox):
     expect(strict, "150=0", "150=8|58~K: ")
     strict.wall -= 60_000  # the machine's clock is set back
     rest(strict, "not locked out")
+
+
+AWKWARD = {
+    "PRICE": ("0", "-1", ".01", "1.00", "1.05", "200", "0.00001", "99999.9", "9" * 32),
+    "QTY": ("0", "-0", "1", "3", "10.0", "0.5", "999999", "9" * 32),
+    "MONTHYEAR": ("201907", "000001", "999912"),
+    "DAYOFMONTH": ("19", "031"),
+    "UTCTIMESTAMP": ("00000101-00:00:00", "20190628-14:00:00", "99991231-23:59:60.999"),
+    "STRING": (CALL, SPY, "AAPL", "A", "AB", "B", "P", "DF", "OF", "1", "7", "\xff\x00=", "x" * 99),
+}
+
+
+def awkward_fields(pick, dictionary, layout):
+    """A few of a layout's fields, each with a value that is valid FIX."""
+    for tag in pick.sample(sorted(layout.tags.keys() - layout.groups.keys()), pick.randrange(5)):
+        field = dictionary.fields[tag]
+        if choices := list(field.values) or AWKWARD.get(field.type):
+            yield f"{tag}={pick.choice(choices)}"
+
+
+def random_message(pick, dictionary):
+    msg_type = pick.choice("DDDDFGGHiiZ")
+    layout = dictionary.messages[msg_type]
+    odd = "|".join(awkward_fields(pick, dictionary, layout))
+    new, old, price = pick.randrange(30), pick.randrange(30), pick.choice(("1.00", "1.05", "5.00"))
+    if msg_type == "i":
+        entry = layout.groups[296].groups[295]
+        sides = f"132={price}|134={new % 3}|133=1.10|135={old % 3}"
+        entries = ["|".join((sides, *awkward_fields(pick, dictionary, entry))) for _ in range(2)]
+        return msg_type, mass_quote(*entries, head=odd)
+    kind = pick.choice(("", "", "59=1", "59=3", "40=B", "40=5|44=", MARKET, "40=4|99=1.05"))
+    usual = {
+        "D": f"11={new}|{ORDER}|54={1 + old % 2}|38={1 + new % 7}|44={price}|{kind}",
+        "F": f"11={new}|41={old}",
+        "G": f"11={new}|41={old}|38=6|44={price}",
+        "H": f"11={old}",
+        "Z": f"117=Z|298=4|295=1|55={CALL}",
+    }
+    return msg_type, over(usual[msg_type], odd)
+
+
+@pytest.mark.parametrize("sandbox", ["quiet", "demo"], indirect=True)
+def test_any_valid_message_is_answered_within_the_dictionary(sandbox):
+    pick, dictionary, venue = random.Random(1), sandbox.dictionary, sandbox.venue
+    clients = [Direct(sandbox, sender) for sender in ("BROKER1", "MM1", "STRICT1")]
+    frame = dictionary.header.tags | dictionary.trailer.tags
+    exec_ids, kinds = [], set()
+    venue.queue.put(Tick(venue.exchange.now + 364 * 60_000))  # 15:49, to run through the close
+    for step in range(3000):
+        client, (msg_type, fields) = pick.choice(clients), random_message(pick, dictionary)
+        if step % 250 == 249:
+            venue.queue.put(Tick(venue.exchange.now + 60_000))
+        client.send(msg_type, fields)
+        answers = client.drain()
+        if msg_type in "DG":
+            verdicts = [each for each in answers if each.get(150, "8") in "058" and each[35] != "b"]
+            assert [each[11] for each in verdicts] == [dict(fields)[11]], (fields, answers)
+        for answer in answers:
+            allowed = frame | required_by_tag(dictionary.messages[answer[35]])
+            assert all(tag in answer for tag, required in allowed.items() if required), answer
+            for tag, value in answer.pairs:
+                assert tag in allowed and dictionary.fields[tag].valid.fullmatch(value), answer
+            if answer[35] == "8":
+                assert len(dict(answer.pairs)) == len(answer.pairs), answer
+                exec_ids.append(answer[17])
+                kinds.add(answer[150])
+    assert len(set(exec_ids)) == len(exec_ids)
+    assert kinds >= set("02458")

@@ -10,6 +10,7 @@ from tests.gateway.application.harness import (
     CALL,
     check,
     come_back,
+    depth,
     expect,
     order,
     quote,
