@@ -1,0 +1,139 @@
+"""A whole run: from checking what was asked for to writing the reports."""
+
+import secrets
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from textwrap import fill
+
+import typer
+
+from closebell.certification import plan, reports
+from closebell.certification.examiner import Absent, Examiner
+from closebell.certification.floor import Floor
+from closebell.certification.progress import Progress
+from closebell.certification.results import CaseResult, Run
+from closebell.certification.stage import Stage
+from closebell.client import ApiError, Client
+from closebell.errors import InputError
+from closebell.scenarios.junit import Result
+from closebell.scenarios.script import Failure
+
+_SESSION_FACTS = ("comp_id", "role", "firm", "strict", "cancel_on_disconnect")
+
+
+def certify(
+    client: Client,
+    sessions: Sequence[str],
+    out: Path,
+    *,
+    suites: Sequence[str] = (),
+    names: Sequence[str] = (),
+    timeout: float = 60,
+) -> Run:
+    chosen, sessions = plan.choose(suites, names), list(dict.fromkeys(sessions))
+    try:
+        venue = client.request("GET", "/venue")
+        if not (isinstance(venue, dict) and "comp_id" in venue):
+            raise InputError(f"what answers at {client.url} is not a Closebell venue")
+        states = [client.session(name) for name in sessions]
+        facts = [{key: state[key] for key in _SESSION_FACTS} for state in states]
+        cases, not_run = plan.cast(chosen, facts, insist=bool(suites or names))
+        results = [
+            CaseResult(c.suite, c.script.name, c.script.title, c.script.rule, c.session)
+            for c in cases
+        ]
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        about = {key: venue[key] for key in ("venue", "comp_id", "version")}
+        run = Run(secrets.token_hex(4), started, about, facts, timeout, results, not_run)
+        stage, progress = Stage(client, sessions), Progress(client, run)
+        reports.check_folder(out)
+        progress.publish()
+    except ApiError as error:
+        hints = {0: "; start one with closebell serve", 401: "; set CLOSEBELL_TOKEN"}
+        raise InputError(f"{error}{hints.get(error.status, '')}") from None
+    reports.remove(out)  # if this run is killed, an older verdict must not stand in for it
+    _announce(run, venue["fix_port"], stage)
+    _conduct(cases, stage, progress)
+    _sum_up(run, reports.write(run, out))
+    return run
+
+
+def _conduct(cases: Sequence[plan.Case], stage: Stage, progress: Progress) -> None:
+    run, began, stopped = progress.run, time.monotonic(), ""
+    absent: set[str] = set()
+    try:
+        for case, result in zip(cases, run.cases, strict=True):
+            if missing := absent.intersection(case.by_role.values()):
+                result.result, result.detail = "skipped", f"{min(missing)} was not logged on"
+            else:
+                absent |= _examine(case, result, stage, progress)
+            progress.end_case(result)
+    except KeyboardInterrupt:
+        stopped = "the run was interrupted"
+    except ApiError as error:
+        stopped = f"the run stopped: {error}"
+    for result in run.cases:
+        if result.result in ("pending", "running"):
+            _end(result, "skipped", stopped)
+    run.seconds = round(time.monotonic() - began, 3)
+    if stopped:
+        typer.echo(f"\n{stopped[0].upper()}{stopped[1:]}")
+    with suppress(ApiError):  # the venue may be gone, and the reports are still owed
+        progress.publish()  # refused if another run has taken over, whose stage is not ours
+        try:
+            stage.restore()
+        finally:
+            progress.publish("abandoned" if stopped else "finished")
+
+
+def _examine(case: plan.Case, result: CaseResult, stage: Stage, progress: Progress) -> set[str]:
+    """Gives the session that turned out not to be there, if any."""
+    began, result.result = time.monotonic(), "running"
+    try:
+        progress.publish()
+        result.venue_time = stage.prepare(case.script.clock)
+        result.series = stage.series
+        Examiner(Floor(progress, result, case.by_role.values()), stage, case).play()
+        result.result = "passed"
+    except Failure as failure:
+        _end(result, "failed", str(failure))
+        return {failure.session} if isinstance(failure, Absent) else set()
+    except ApiError as error:
+        if error.status == 0:
+            raise
+        progress.publish()
+        _end(result, "failed", f"the venue refused a step: {error}")
+    finally:
+        result.seconds = round(time.monotonic() - began, 3)
+    return set()
+
+
+def _end(result: CaseResult, verdict: Result, detail: str) -> None:
+    result.result, result.detail = verdict, detail
+    for step in result.steps:
+        if step.result == "running":
+            step.result, step.detail = verdict, detail
+
+
+def _announce(run: Run, fix_port: int, stage: Stage) -> None:
+    names = ", ".join(each["comp_id"] for each in run.sessions)
+    typer.secho(f"Certifying {names}: {len(run.cases)} cases", bold=True)
+    typer.echo(f"Connect to FIX port {fix_port} with TargetCompID {run.venue['comp_id']}.")
+    typer.echo(f"Each step waits up to {run.timeout:g} s.\n\nWhat this resets on the venue:")
+    for line in stage.notice():
+        typer.echo(fill(line, 96, initial_indent="  - ", subsequent_indent="    "))
+    typer.echo()
+
+
+def _sum_up(run: Run, report: Path) -> None:
+    counts = f"{run.count('passed')} passed, {run.count('failed')} failed"
+    verdict, colour = ("PASSED", "green") if run.passed else ("NOT PASSED", "red")
+    typer.secho(f"\n{verdict}: {counts}, {run.count('skipped')} skipped", fg=colour, bold=True)
+    for each in run.not_run:
+        typer.echo(f"Not run: {each['suite']}, as {each['why']}")
+    if not run.orders_compared:
+        typer.echo("Judged on the wire alone: no view of the client's own orders was compared")
+    typer.echo(f"Report: {report}, with junit.xml and report.json beside it")

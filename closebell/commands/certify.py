@@ -1,0 +1,52 @@
+"""`closebell certify`."""
+
+import os
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closebell.errors import InputError
+
+_LONGEST_TIMEOUT = 86_400
+
+
+def certify(
+    session: Annotated[
+        list[str],
+        typer.Option(metavar="ID", help="Your SenderCompID. Repeat for bulk and drop copy ones."),
+    ],
+    suite: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="session, orders, close, open, quoting, drop_copy, or your own YAML file."
+            " By default, all that the sessions can take.",
+        ),
+    ] = None,
+    case: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this case.")] = None,
+    url: Annotated[
+        str, typer.Option("--url", envvar="CLOSEBELL_URL", metavar="URL", help="The venue's API.")
+    ] = "http://127.0.0.1:8080",
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS_PER_STEP", help="How long the client may take.")
+    ] = 60,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the reports go.")] = Path(
+        "certification"
+    ),
+) -> None:
+    """Put your FIX client through a certification. Exits with 1 unless every case passes."""
+    if not 0 < timeout <= _LONGEST_TIMEOUT:
+        raise InputError(f"--timeout: expected seconds, above 0 and up to {_LONGEST_TIMEOUT}")
+
+    from closebell.certification import conductor
+    from closebell.client import Client
+
+    # Being stopped is like Ctrl-C: the venue is put back and the report is written.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with Client(url if "://" in url else f"http://{url}", os.getenv("CLOSEBELL_TOKEN")) as client:
+        run = conductor.certify(
+            client, session, out, suites=suite or (), names=case or (), timeout=timeout
+        )
+    raise typer.Exit(0 if run.passed else 1)

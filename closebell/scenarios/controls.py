@@ -1,0 +1,153 @@
+"""The steps that the venue plays, through its control API: clock, market, house and faults."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from closebell.client import Client, Json
+from closebell.scenarios.script import Failure, Step
+from closebell.scenarios.steps import MOMENTS
+from engine.symbols import root_of
+
+_SENTENCES = {
+    "last_sale": "Another exchange reports a sale at {price}",
+    "halt": "The class is halted",
+    "resume": "The halt ends",
+    "trigger": "The underlying trades for the first time",
+    "force_open": "The series is forced open",
+    "bust": "The latest trade is busted",
+    "correct": "The latest trade is corrected to {price}",
+    "advance": "The clock moves on {advance:g} s",
+}
+_LULD = {
+    "limit": "The underlying enters a Limit State",
+    "straddle": "The underlying enters a Straddle State",
+    "normal": "The underlying's Limit or Straddle State ends",
+}
+_FAULTS = {
+    "disconnect": "The venue drops the connection",
+    "logout": "The venue sends a Logout",
+    "gap": "The venue withholds its next {messages}",
+    "lose_inbound": "The venue loses the client's next {messages}",
+    "garble": "The venue garbles its next {messages}",
+    "duplicate": "The venue sends its next {messages} twice, the copy with PossDupFlag",
+    "delay": "The venue holds its next message back for {ms} ms",
+    "mute": "The venue falls silent",
+    "reject_next": "The venue will reject the next order",
+    "test_request": "The venue sends a TestRequest",
+}
+KINDS = (*_SENTENCES, "clock", "away", "luld", "house", "fault")
+
+
+def play(client: Client, step: Step, osi: str, session: str) -> None:
+    settings, root = step.settings, root_of(osi)
+    match step.kind:
+        case "clock":
+            when = settings["set"]
+            client.set_clock(_moment(client, root, when) if when in MOMENTS else when)
+        case "advance":
+            client.advance(settings["advance"])
+        case "away":
+            client.request("PUT", f"/series/{osi}/away", settings)
+        case "last_sale":
+            client.last_sale(osi, settings["price"])
+        case "luld":
+            client.set_luld(root, settings["state"])
+        case "halt":
+            client.halt(root, **settings)
+        case "resume":
+            client.resume(root)
+        case "trigger":
+            client.trigger(root)
+        case "force_open":
+            client.force_open(osi)
+        case "house":
+            client.request("POST", "/orders", {"series": osi, **settings})
+        case "bust":
+            client.bust(_latest_trade(client, osi))
+        case "correct":
+            client.correct(_latest_trade(client, osi), settings["price"])
+        case "fault":
+            client.fault(session, **settings)
+
+
+def describe(step: Step) -> str:
+    settings = step.settings
+    match step.kind:
+        case "clock":
+            when = settings["set"]
+            return f"The clock moves to {'the ' if when in MOMENTS else ''}{when}"
+        case "away":
+            bid, ask = (settings.get(side) or "0" for side in ("bid", "ask"))
+            return f"The away market is {bid if Decimal(bid) else 'no bid'} x {ask}"
+        case "luld":
+            return _LULD[settings["state"]]
+        case "house":
+            price = settings.get("price") or "the market"
+            return f"Another firm {settings['side']}s {settings['quantity']} at {price}"
+        case "fault":
+            if settings["kind"] == "mute" and settings.get("seconds") == 0:
+                return "The venue's silence ends"
+            count = settings.get("count", 1)
+            noun = "report" if settings.get("application_only") else "message"
+            messages = noun if count == 1 else f"{count} {noun}s"
+            return _FAULTS[settings["kind"]].format(messages=messages, ms=settings.get("ms", 1000))
+    return _SENTENCES[step.kind].format(**settings)
+
+
+def check_series(client: Client, step: Step, osi: str) -> None:
+    view = client.series(osi)
+    opening = view["opening"] or {}
+    actual = {
+        "state": view["state"],
+        **view["nbbo"],
+        "held": view["held_count"],
+        "composite_bid": opening.get("composite_bid"),
+        "composite_ask": opening.get("composite_ask"),
+        "opening_price": opening.get("price"),
+        "opening_size": opening.get("size"),
+        "waiting": (opening.get("waiting") or {}).get("text"),
+    }
+    if wrong := [
+        f"{key}: expected {_shown(value)}, actual {_shown(actual[key])}"
+        for key, value in step.settings.items()
+        if not _same(key, value, actual[key])
+    ]:
+        raise Failure("\n".join([f"{osi} is not as expected", *wrong]))
+
+
+def _same(key: str, expected: Any, actual: Any) -> bool:
+    if key in ("state", "waiting"):
+        return bool(expected in actual if expected and actual else expected == actual)
+    return Decimal(expected or 0) == Decimal(actual or 0)
+
+
+def _shown(value: object) -> str:
+    return "absent" if value is None else str(value)
+
+
+def classes(client: Client) -> list[Json]:
+    found: list[Json] = []
+    after = ""
+    while after is not None:
+        page = client.request("GET", "/classes", after=after)
+        found += page["classes"]
+        after = page["next"]
+    return found
+
+
+def _moment(client: Client, root: str, name: str) -> str:
+    """Today's open, election or close in the class, which half days and late closes move."""
+    close = next((each["close"] for each in classes(client) if each["root"] == root), None)
+    if close is None:
+        raise Failure(f"{root} has no {name} on the venue's date")
+    today = [event["time"] for event in client.clock()["today"] if event["name"] == name]
+    due = [time for time in today if datetime.fromisoformat(time) <= datetime.fromisoformat(close)]
+    return str(due[-1])
+
+
+def _latest_trade(client: Client, osi: str) -> str:
+    trades = client.request("GET", "/trades", series=osi, limit=1)["trades"]
+    if not trades:
+        raise Failure(f"there has been no trade in {osi}")
+    return str(trades[0]["trade_id"])

@@ -1,0 +1,121 @@
+"""FIX fields by name or number: reading them from a file, wording them and comparing them."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+
+from closebell import shipped
+from closebell.scenarios import nodes
+from closebell.scenarios.nodes import Mistake, Pairs
+from gateway.codec.dictionary import Dictionary
+
+Fields = dict[int, str | None]  # None: the field is absent
+
+MSG_TYPE, TEXT = 35, 58
+
+_NUMBERS = ("INT", "PRICE", "PRICEOFFSET", "QTY", "AMT", "FLOAT", "DAYOFMONTH", "NUMINGROUP")
+_BOOLEANS = {"yes": "Y", "true": "Y", "y": "Y", "no": "N", "false": "N", "n": "N"}
+# The dictionary lists no values for RoutingInst, as only its first character counts.
+_MORE_VALUES = {9303: {"R": "routable", "B": "book_only", "P": "post_only"}}
+
+
+@cache
+def dictionary() -> Dictionary:
+    return Dictionary(shipped.DICTIONARY)
+
+
+@cache
+def _tags() -> dict[str, int]:
+    return {name.lower(): tag for name, tag in dictionary().tag_of.items()}
+
+
+@cache
+def meanings(tag: int) -> dict[str, str]:
+    """Each of a field's codes, with its name."""
+    if tag == MSG_TYPE:
+        return {code: layout.name for code, layout in dictionary().messages.items()}
+    field = dictionary().fields.get(tag)
+    named = {code: name.lower() for code, name in field.values.items()} if field else {}
+    return named or _MORE_VALUES.get(tag, {})
+
+
+def read(pairs: Pairs, *, checked: bool = True) -> Fields:
+    """Unless `checked`, a value may be anything, so that a file can send a bad one on purpose."""
+    fields: Fields = {}
+    for name, (key, node) in pairs.items():
+        is_number = name.isascii() and name.isdigit() and len(name) < 10
+        tag = int(name) if is_number else _tags().get(name.replace("_", ""))
+        if tag is None:
+            hint = nodes.suggestion(name, dictionary().tag_of)
+            raise Mistake(key, f"{key.value} is not a field of the dictionary{hint}")
+        if tag in fields:
+            raise Mistake(key, f"{label(tag)} is given twice")
+        text = nodes.text_of(node, label(tag))
+        try:
+            fields[tag] = None if nodes.is_null(node) else _value(tag, text, checked)
+        except ValueError as error:
+            raise Mistake(node, f"{label(tag)} is {text!r}{error}") from None
+    return fields
+
+
+def _value(tag: int, text: str, checked: bool) -> str:
+    field, codes = dictionary().fields.get(tag), meanings(tag)
+    if "\x01" in text or any(ord(character) > 255 for character in text):
+        raise ValueError("; a FIX value holds only Latin-1 characters, and no SOH")
+    if text in codes:
+        return text
+    for code, name in codes.items():
+        if nodes.word(text).replace("_", "") == name.lower().replace("_", ""):
+            return code
+    if field and field.type == "BOOLEAN":
+        text = _BOOLEANS.get(text.lower(), text)
+    if not checked:
+        return text
+    if not text:
+        raise ValueError("; write absent for a field that must not be there")
+    if field and field.values and not field.valid.fullmatch(text):
+        raise ValueError(nodes.suggestion(text, list(codes.values())))
+    if field and not field.format.fullmatch(text):
+        raise ValueError(f", which is not a FIX {field.type}")
+    return text
+
+
+def label(tag: int) -> str:
+    return dictionary().label(tag)
+
+
+def shown(tag: int, value: str | None) -> str:
+    if value is None:
+        return "absent"
+    meaning = meanings(tag).get(value)
+    return f"{value} ({meaning})" if meaning else value
+
+
+def describe(fields: Mapping[int, str | None]) -> str:
+    """As a file would say it: `Side buy, OrderQty 10`."""
+    known = dictionary().fields
+    return ", ".join(
+        f"{known[tag].name if tag in known else f'tag {tag}'} "
+        + ("absent" if value is None else meanings(tag).get(value, value))
+        for tag, value in fields.items()
+    )
+
+
+def same(tag: int, expected: str | None, actual: str | None) -> bool:
+    """Numbers are equal by value, and a Text need only contain what is expected."""
+    if expected is None or actual is None or expected == actual:
+        return expected == actual
+    if tag == TEXT:
+        return expected in actual
+    field = dictionary().fields.get(tag)
+    if field and field.type in _NUMBERS and all(map(field.format.fullmatch, (expected, actual))):
+        return Decimal(expected) == Decimal(actual)
+    return False
+
+
+def differences(expected: Fields, actual: Mapping[int, str]) -> list[str]:
+    return [
+        f"{label(tag)}: expected {shown(tag, value)}, actual {shown(tag, actual.get(tag))}"
+        for tag, value in expected.items()
+        if not same(tag, value, actual.get(tag))
+    ]

@@ -1,0 +1,56 @@
+"""JUnit XML, as CI servers read it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+from xml.etree import ElementTree
+
+Result = Literal["pending", "running", "passed", "failed", "skipped"]
+
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass
+class Test:
+    suite: str
+    name: str
+    result: Result
+    detail: str
+    seconds: float
+
+
+def printable(text: str) -> str:
+    """Safe for XML and for a terminal, whatever bytes a client has sent."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\x01", "|"))
+
+
+def xml(name: str, tests: Sequence[Test]) -> bytes:
+    root = ElementTree.Element("testsuites", {"name": name, **_totals(tests)})
+    for suite in dict.fromkeys(test.suite for test in tests):
+        own, label = [test for test in tests if test.suite == suite], printable(suite)
+        parent = ElementTree.SubElement(root, "testsuite", {"name": label, **_totals(own)})
+        for test in own:
+            named = {"classname": label, "name": printable(test.name)}
+            element = ElementTree.SubElement(parent, "testcase", named, time=f"{test.seconds:.3f}")
+            if test.result != "passed":
+                detail, tag = printable(test.detail), _tag(test)
+                message = detail.partition("\n")[0]
+                ElementTree.SubElement(element, tag, message=message).text = detail
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _tag(test: Test) -> str:
+    return "failure" if test.result == "failed" else "skipped"
+
+
+def _totals(tests: Sequence[Test]) -> dict[str, str]:
+    tags = [_tag(test) for test in tests if test.result != "passed"]
+    return {
+        "tests": str(len(tests)),
+        "failures": str(tags.count("failure")),
+        "errors": "0",
+        "skipped": str(tags.count("skipped")),
+        "time": f"{sum(test.seconds for test in tests):.3f}",
+    }

@@ -1,0 +1,124 @@
+"""Reads scenario files. A mistake is reported with its file and line."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from yaml import Node
+
+from closebell.configuration import loading as configuration
+from closebell.errors import InputError
+from closebell.scenarios import nodes, steps
+from closebell.scenarios.nodes import Mistake
+from closebell.scenarios.script import Script
+from closebell.text_files import read_text
+
+ROLES = ("order", "bulk", "drop_copy")
+DEFAULT_SESSION = "BROKER1"
+
+_SCENARIO_KEYS = ("title", "rule", "venue", "config", "clock", "session", "series", "steps")
+_CASE_KEYS = ("name", "title", "rule", "roles", "clock", "steps")
+
+
+def find(paths: Iterable[Path]) -> list[Path]:
+    """Files as given, and the YAML files anywhere under each folder."""
+    found = []
+    for path in paths:
+        if not path.is_dir():
+            found.append(path)
+        elif inside := [
+            each
+            for each in sorted(path.rglob("*"))
+            if each.suffix.lower() in (".yaml", ".yml") and not each.name.startswith(".")
+        ]:
+            found += inside
+        else:
+            raise InputError(f"{path}: has no .yaml file in it")
+    return found
+
+
+def load(path: Path, *, case: bool = False) -> list[Script]:
+    """The file's scenarios, which `---` parts. A `case` is one for the certification."""
+    try:
+        documents = nodes.documents(read_text(path))
+        if not documents:
+            raise Mistake(1, "is empty; a scenario needs steps")
+        names = [f"{path.stem}-{number}" for number in range(1, len(documents) + 1)]
+        return [
+            _script(path, name if len(names) > 1 else path.stem, node, case)
+            for name, node in zip(names, documents, strict=True)
+        ]
+    except Mistake as mistake:
+        raise InputError(f"{path}, line {mistake.line}: {mistake}") from None
+
+
+def _script(path: Path, name: str, node: Node, case: bool) -> Script:
+    pairs = nodes.pairs_of(node, "a scenario")
+    nodes.only(pairs, _CASE_KEYS if case else _SCENARIO_KEYS, "a known key")
+    if "steps" not in pairs:
+        raise Mistake(node, "steps is missing")
+    given = {key: value for key, (_, value) in pairs.items()}
+    items = nodes.items_of(given.pop("steps"), "steps")
+    roles = nodes.items_of(given.pop("roles"), "roles") if "roles" in given else []
+    text = {key: nodes.text_of(value, key) for key, value in given.items()}
+    name = text.get("name", name)
+    played = [steps.read(item, case=case) for item in items]
+    script = Script(path, name, text.get("title", name), played, text.get("rule", ""))
+    if "clock" in text:
+        script.clock = steps.check_time(given["clock"], text["clock"])
+        if script.clock in steps.MOMENTS or (case and "-" in script.clock):
+            example = "09:00:00" if case else "2019-06-27T15:56:00, or 15:56:00"
+            raise Mistake(given["clock"], f"the clock starts at a time such as {example}")
+    if case:
+        script.roles = [_one_of(role, "a role", ROLES) for role in roles] or ["order"]
+        for step in played:
+            if step.series or step.entries or step.session not in (None, *ROLES):
+                why = "a case has one series, which certify picks, and names a session by its role"
+                raise Mistake(step.line, f"{why}: {', '.join(ROLES)}")
+        return script
+    script.session = text.get("session", DEFAULT_SESSION)
+    script.series = steps.osi(given["series"]) if "series" in given else None
+    script.venue = _one_of(given["venue"], "venue", ("edgx", "bzx")) if "venue" in given else None
+    _configure(script, given.get("config"))
+    return script
+
+
+def _one_of(node: Node, what: str, known: tuple[str, ...]) -> str:
+    text = nodes.text_of(node, what)
+    if nodes.word(text) not in known:
+        raise Mistake(node, f"{what} is {text!r}{nodes.suggestion(text, known)}")
+    return nodes.word(text)
+
+
+def _configure(script: Script, node: Node | None) -> None:
+    """Checks the configuration now, and the sessions against it, before any venue starts."""
+    flags = {"venue": script.venue}
+    if node is None:
+        config = configuration.load(None, flags)
+    elif "=" not in node.value:
+        script.config = (script.path.parent / node.value.strip().replace("\\", "/")).resolve()
+        if not script.config.is_file():
+            raise Mistake(node, f"config: there is no file {script.config}")
+        config = configuration.load(script.config, flags)
+    else:
+        script.config = node.value
+        with tempfile.TemporaryDirectory() as folder:
+            # Blank lines go first, so that a mistake's line is its line in the scenario.
+            copy = Path(folder, "venue.toml")
+            copy.write_text("\n" * nodes.line_of(node) + node.value, encoding="utf-8")
+            try:
+                config = configuration.load(copy, flags)
+            except InputError as error:
+                raise InputError(str(error).replace(str(copy), str(script.path))) from None
+        if config.series_file:
+            raise Mistake(node, "series_file needs a configuration file, as in config: venue.toml")
+    known = [session.comp_id for session in config.sessions]
+    for step in script.steps:
+        step.session = step.session or (script.session if _needs_session(step.kind) else None)
+        if step.session not in (None, *known):
+            hint = nodes.suggestion(str(step.session), known)
+            raise Mistake(step.line, f"the venue has no session {step.session}{hint}")
+
+
+def _needs_session(kind: str) -> bool:
+    return kind in (*steps.REQUESTS, "send", "expect", "expect_nothing", "fault", "logon", "logout")

@@ -1,0 +1,160 @@
+"""Plays one scenario over real sockets, as every client in it.
+
+Each message from the venue must be expected before the next action, so a fill that comes early
+fails the scenario. Only routine ones, such as a plain acceptance, may go unmentioned.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from contextlib import suppress
+
+from closebell.client import ApiError
+from closebell.fix_client import FixClient, FixMessage
+from closebell.launcher import Venue
+from closebell.scenarios import controls, fields, requests
+from closebell.scenarios.script import Failure, Script, Step
+from closebell.scenarios.steps import REQUESTS
+from closebell.times import parse_time_of_day
+
+_DEFAULT_SERIES = "AAPL190719C00200000"
+_DEFAULT_DATE, _DEFAULT_TIME = "2019-06-27", "09:45:00"
+_FENCE = "FENCE-"
+_TIMEOUT = 30
+
+
+class Player:
+    def __init__(self, venue: Venue, script: Script) -> None:
+        self.venue = venue
+        self.script = script
+        self.line = script.steps[0].line  # of the step that a failure belongs to
+        self._clients: dict[str, FixClient] = {}
+        self._unread: dict[str, deque[FixMessage]] = defaultdict(deque)
+
+    def play(self) -> None:
+        """Raises Failure at the first step that goes wrong."""
+        try:
+            start = self.script.clock or _DEFAULT_TIME
+            self.venue.reset(
+                f"{_DEFAULT_DATE}T{day}" if (day := parse_time_of_day(start)) else start
+            )
+            first_steps = {step.session: step for step in reversed(self.script.steps)}
+            for session, step in reversed(first_steps.items()):
+                if session and step.kind != "logon":
+                    self._log_on(session, resume=False)
+            for step in self.script.steps:
+                if not step.kind.startswith("expect"):
+                    self._check_all_was_expected(self._unread)
+                self.line = step.line
+                self._play(step)
+            self._check_all_was_expected(self._unread)
+        except ApiError as error:
+            raise Failure(f"the venue refused this step: {error}") from None
+        except TimeoutError:
+            raise Failure(f"the venue did not answer within {_TIMEOUT} s") from None
+        except OSError as error:
+            raise Failure(str(error)) from None
+        finally:
+            for client in self._clients.values():
+                client.close()
+
+    def _play(self, step: Step) -> None:
+        session, osi = step.session or "", step.series or self.script.series or _DEFAULT_SERIES
+        if step.kind == "expect":
+            self._expect(session, step.fields)
+        elif step.kind == "expect_nothing":
+            self._check_all_was_expected([session])
+        elif step.kind == "expect_series":
+            controls.check_series(self.venue, step, osi)
+        else:
+            self._act(step, session, osi)
+            # The sender goes first: once its fence is answered, the others' reports exist too.
+            for name in sorted(self._clients, key=lambda name: name != session):
+                self._collect(name)
+
+    def _act(self, step: Step, session: str, osi: str) -> None:
+        if step.kind == "logon":
+            self._log_on(session, resume=step.settings.get("numbers") == "resume")
+        elif step.kind in controls.KINDS:
+            if step.kind == "fault":  # never on a fence
+                step.settings["application_only"] = True
+            controls.play(self.venue, step, osi, session)
+        elif not (client := self._clients[session]).connected:
+            raise Failure(f"{session} is not connected; put a logon step before this one")
+        elif step.kind == "logout":
+            client.send("5")
+            while client.receive()[35] != "5":
+                pass
+            client.close()
+        elif step.kind == "send":
+            own = dict(step.fields)
+            client.send(str(own.pop(fields.MSG_TYPE)), own)
+        else:
+            client.send(REQUESTS[step.kind], requests.pairs(step, osi, f"L{step.line}"))
+
+    def _log_on(self, session: str, *, resume: bool) -> None:
+        venue, before = self.venue, self._clients.get(session)
+        if before and before.connected:
+            raise Failure(f"{session} is already logged on")
+        client = FixClient(venue.host, venue.fix_port, session, venue.comp_id, _TIMEOUT)
+        self._clients[session] = client
+        if venue.session(session)["strict"]:
+            client.header = {"SenderSubID": "0001", "TargetSubID": "TEST"}
+        if resume:  # fences count too, and the last may have been cut off
+            client.next_seq = venue.session(session)["next_in"]
+        client.logon(reset=not resume)
+
+    def _collect(self, session: str) -> None:
+        """Reads all that the venue has said so far. A TestRequest marks where that ends."""
+        client = self._clients[session]
+        if not client.connected:
+            return
+        fence = f"{_FENCE}{client.next_seq}"
+        with suppress(ConnectionError):  # its last words may still be there to read
+            client.send("1", {112: fence})
+        try:
+            while (message := client.receive()).get(112) != fence:
+                if not str(message.get(112)).startswith(_FENCE):
+                    self._unread[session].append(message)
+                if message[35] == "2":  # the fence waits behind a gap
+                    return
+        except ConnectionError:
+            client.close()
+
+    def _expect(self, session: str, expected: fields.Fields) -> None:
+        unread, passed_over = self._unread[session], None
+        while unread:
+            message = unread.popleft()
+            wrong = fields.differences(expected, _first_values(message))
+            if not wrong:
+                return
+            passed_over = [*wrong, f"in {message}"]
+            if not _is_routine(message):
+                raise Failure("\n".join([f"{session} was sent something else", *passed_over]))
+        if passed_over:
+            raise Failure("\n".join([f"{session} was sent something else", *passed_over]))
+        wanted = fields.describe(expected)
+        raise Failure(f"{session} was sent nothing more\nexpected {wanted}\nactual nothing")
+
+    def _check_all_was_expected(self, sessions: Iterable[str]) -> None:
+        for session in sessions:
+            for message in self._unread[session]:
+                if not _is_routine(message):
+                    told = {tag: message[tag] for tag in (35, 150, 11, 58) if tag in message}
+                    raise Failure(
+                        f"{session} was sent a message that no step expects\nexpected nothing\n"
+                        f"actual {fields.describe(told)}\nin {message}"
+                    )
+            self._unread[session].clear()
+
+
+def _first_values(message: FixMessage) -> dict[int, str]:
+    return dict(reversed(message.pairs))
+
+
+def _is_routine(message: FixMessage) -> bool:
+    match message[35]:
+        case "8":
+            return message[150] == message[20] == "0"
+        case "b":
+            return 58 not in message
+    return message[35] in ("0", "1", "4")

@@ -1,0 +1,79 @@
+"""Completes the messages that steps send, so that a file need say only what matters."""
+
+from decimal import Decimal
+
+from closebell.scenarios.fields import Fields, dictionary
+from closebell.scenarios.script import Step
+from engine.symbols import parse_osi
+
+SERIES_TAGS = (55, 167, 200, 205, 201, 202)
+
+_ORD_TYPES = {(False, False): "1", (True, False): "2", (False, True): "3", (True, True): "4"}
+
+
+def series_fields(osi: str) -> Fields:
+    contract = parse_osi(osi)
+    assert contract is not None
+    month, day = divmod(contract.expiry, 100)
+    strike = f"{Decimal(osi[-8:]) / 1000:f}"
+    values = (contract.root, "OPT", str(month), f"{day:02d}", "0" if contract.put else "1", strike)
+    return dict(zip(SERIES_TAGS, values, strict=True))
+
+
+def ord_type(fields: Fields) -> str:
+    return _ORD_TYPES[bool(fields.get(44)), bool(fields.get(99))]
+
+
+def body(step: Step, osi: str, request_id: str) -> Fields:
+    """The fields outside any group. The step's own have the last word."""
+    own = step.fields
+    usual: Fields = {}
+    match step.kind:
+        case "order":
+            series = {} if 55 in own else series_fields(osi)
+            usual = {11: request_id, **series, 40: ord_type(own), 47: "C", 77: "O"}
+        case "cancel" | "replace":
+            usual = {11: request_id}
+        case "mass_cancel":
+            usual = {11: request_id, 7700: "A"}
+        case "quote":
+            usual, own = {117: request_id}, _quote_parts(own)[0]
+        case "quote_cancel":
+            usual = {117: request_id, 298: "4"}
+    return usual | own
+
+
+def entries(step: Step, osi: str, request_id: str) -> list[Fields]:
+    """A MassQuote's entries, or the one that a QuoteCancel needs, in the dictionary's order."""
+    if step.kind == "quote_cancel":
+        series = series_fields(osi)
+        return {"1": [series], "3": [{55: series[55]}]}.get(step.fields.get(298) or "", [])
+    if step.kind != "quote":
+        return []
+    shared, found = _quote_parts(step.fields)[1], []
+    for number, entry in enumerate(step.entries or [Step("entry", step.line)], 1):
+        own = shared | entry.fields
+        series = {} if 55 in own else series_fields(entry.series or osi)
+        found.append({299: f"{request_id}.{number}", **series} | own)
+    return found
+
+
+def pairs(step: Step, osi: str, request_id: str) -> list[tuple[int, str | None]]:
+    """The whole body, groups included."""
+    found = list(body(step, osi, request_id).items())
+    listed = entries(step, osi, request_id)
+    count = str(len(listed))
+    if step.kind == "quote":
+        found += [(296, "1"), (302, "1"), (311, series_fields(osi)[55]), (304, count)]
+    if listed:
+        found += [(295, count), *(pair for entry in listed for pair in entry.items())]
+    return found
+
+
+def _quote_parts(fields: Fields) -> tuple[Fields, Fields]:
+    """What belongs to the whole MassQuote, and what to its entry."""
+    whole = {*dictionary().messages["i"].tags, *dictionary().header.tags}
+    return (
+        {tag: value for tag, value in fields.items() if tag in whole},
+        {tag: value for tag, value in fields.items() if tag not in whole},
+    )

@@ -1,0 +1,46 @@
+"""Plays scenarios one after another, each against a fresh venue."""
+
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from closebell.errors import InputError
+from closebell.launcher import Venue
+from closebell.scenarios.junit import Test
+from closebell.scenarios.player import Player
+from closebell.scenarios.script import Failure, Script
+
+
+def play_all(scripts: Sequence[Script]) -> Iterator[tuple[Script, Test]]:
+    """Scenarios with one configuration share a process: a reset is far quicker than a start."""
+    groups: dict[tuple[str | None, Path | str | None], list[Script]] = {}
+    for script in scripts:
+        groups.setdefault((script.venue, script.config), []).append(script)
+    for group in groups.values():
+        with tempfile.TemporaryDirectory() as folder, _start(group[0], Path(folder)) as venue:
+            for script in group:
+                yield script, play(venue, script)
+
+
+def play(venue: Venue, script: Script) -> Test:
+    started, player, detail = time.monotonic(), Player(venue, script), ""
+    try:
+        player.play()
+    except Failure as failure:
+        detail = f"{script.path}, line {player.line}: {failure}"
+    suite, seconds = script.path.resolve().parent.name, time.monotonic() - started
+    return Test(suite, script.name, "failed" if detail else "passed", detail, seconds)
+
+
+def _start(script: Script, folder: Path) -> Venue:
+    config = script.config
+    if isinstance(config, str):
+        (folder / "venue.toml").write_text(config, encoding="utf-8")
+        config = folder / "venue.toml"
+    # A configuration may name a data folder, which the resets here would empty.
+    flags = ["--data", str(folder / "data"), *(("--venue", script.venue) if script.venue else ())]
+    try:
+        return Venue(config=config, flags=flags)
+    except RuntimeError as error:
+        raise InputError(f"{script.path}: {error}") from None

@@ -1,0 +1,40 @@
+"""What a file holds once it is read: a scenario, or a case of the certification."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from closebell.scenarios.fields import Fields
+
+
+class Failure(Exception):
+    """A step did not go as its file says."""
+
+
+@dataclass
+class Step:
+    kind: str
+    line: int
+    session: str | None = None
+    series: str | None = None
+    say: str = ""  # for the person who watches a certification
+    fields: Fields = field(default_factory=dict)
+    entries: list["Step"] = field(default_factory=list)  # a quote's
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Script:
+    path: Path
+    name: str
+    title: str
+    steps: list[Step]
+    rule: str = ""
+    clock: str | None = None
+    # A scenario chooses these. For a case, the venue and the command line do.
+    venue: str | None = None
+    config: Path | str | None = None  # a file, or the TOML itself
+    session: str | None = None
+    series: str | None = None
+    # A case's: the roles of session that can take it.
+    roles: list[str] = field(default_factory=list)

@@ -1,0 +1,213 @@
+"""Reads one step. Every kind of step, and what it takes, is in the tables here."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+from yaml import Node, ScalarNode
+
+from closebell import times
+from closebell.api import bodies
+from closebell.configuration.schema import Word
+from closebell.scenarios import fields, nodes
+from closebell.scenarios.nodes import Mistake, Pairs
+from closebell.scenarios.script import Step
+from engine.symbols import parse_osi
+
+MOMENTS = ("open", "election", "close")
+# What the client sends, with its MsgType.
+REQUESTS = {
+    "order": "D",
+    "cancel": "F",
+    "replace": "G",
+    "status": "H",
+    "mass_cancel": "F",
+    "quote": "i",
+    "quote_cancel": "Z",
+}
+
+
+class _Logon(bodies.Body):
+    numbers: Annotated[Literal["resume"], Word] | None = None
+
+
+class _SeriesState(bodies.Body):
+    state: Annotated[Literal["closed", "queuing", "open", "halted"], Word] | None = None
+    bid: bodies.PriceOrZero | None = None
+    ask: bodies.PriceOrZero | None = None
+    held: bodies.Size | None = None
+    composite_bid: bodies.PriceOrZero | None = None
+    composite_ask: bodies.PriceOrZero | None = None
+    opening_price: bodies.PriceOrZero | None = None
+    opening_size: bodies.Size | None = None
+    waiting: str | None = None
+
+
+class _Patience(bodies.Body):
+    heartbeats: Annotated[float, Field(ge=0, le=10)] = 0
+
+
+class _Loss(bodies.Body):
+    lost: bool = False
+
+
+# The settings of each kind that has any, and the one that a lone value stands for.
+_SETTINGS: dict[str, tuple[type[BaseModel], str]] = {
+    "clock": (bodies.ClockChange, "set"),
+    "advance": (bodies.ClockChange, "advance"),
+    "away": (bodies.Away, ""),
+    "last_sale": (bodies.AtPrice, "price"),
+    "luld": (bodies.LuldChange, "state"),
+    "halt": (bodies.Halt, ""),
+    "resume": (bodies.Body, ""),
+    "trigger": (bodies.Body, ""),
+    "force_open": (bodies.Body, ""),
+    "house": (bodies.HouseOrder, ""),
+    "bust": (bodies.Body, ""),
+    "correct": (bodies.AtPrice, "price"),
+    "fault": (bodies.Fault, "kind"),
+    "logon": (_Logon, "numbers"),
+    "logout": (bodies.Body, ""),
+    "expect_series": (_SeriesState, "state"),
+    "compare": (bodies.Body, ""),
+}
+_KINDS = (*REQUESTS, "send", "expect", "expect_client", *_SETTINGS)
+_LONE_FIELD = {"cancel": "origclordid", "status": "clordid", "mass_cancel": "masscancelinst"}
+_COMMON = ("session", "series", "say")
+_CASES_ONLY = ("expect_client", "compare")
+# The runner fences with a TestRequest, which these would swallow, and it checks no checksum.
+_FAULTS_FOR_CASES = ("lose_inbound", "mute", "garble", "logout", "test_request")
+_MARKET = re.compile(r"(\S+)\s*[xX]\s*(\S+)")
+
+
+def read(node: Node, *, case: bool) -> Step:
+    kind, body, beside = _split(node)
+    if kind in _CASES_ONLY and not case:
+        raise Mistake(node, f"{kind} judges a broker's client, so it is for closebell certify")
+    if kind == "send" and case:
+        raise Mistake(node, f"send is for closebell run; a case asks for {', '.join(REQUESTS)}")
+    step = Step(kind, nodes.line_of(node))
+    if kind == "expect" and isinstance(body, ScalarNode) and body.value.lower() == "nothing":
+        step.kind, body = "expect_nothing", None
+    pairs = {**_pairs(kind, body), **beside}
+    _take_common(step, pairs)
+    if kind in _SETTINGS:
+        _read_settings(step, pairs, _SETTINGS[kind][0])
+    else:
+        _read_message(step, pairs, case)
+    if not case and (fault := step.settings.get("kind")) in _FAULTS_FOR_CASES:
+        raise Mistake(node, f"the {fault} fault tests a client, so it is for closebell certify")
+    return step
+
+
+def osi(node: Node) -> str:
+    text = nodes.text_of(node, "series")
+    if (contract := parse_osi(text.upper())) is None:
+        raise Mistake(node, f"series is {text!r}, not an OSI symbol such as SPY190719C00300000")
+    return contract.osi
+
+
+def check_time(where: Node | int, text: str) -> str:
+    if text.lower() in MOMENTS:
+        return text.lower()
+    if times.parse_time_of_day(text) is None:
+        try:
+            times.parse_time(text)
+        except ValueError as error:
+            raise Mistake(where, f"clock: {error}, or 15:57:00") from None
+    return text
+
+
+def _split(node: Node) -> tuple[str, Node | None, Pairs]:
+    """A step's kind, what follows the kind, and the keys beside it."""
+    if isinstance(node, ScalarNode):
+        name = nodes.text_of(node, "a step")
+        if nodes.word(name) not in _KINDS:
+            raise Mistake(node, f"{name} is not a step{nodes.suggestion(name, _KINDS)}")
+        return nodes.word(name), None, {}
+    pairs = nodes.pairs_of(node, "a step")
+    kinds = [name for name in pairs if name not in _COMMON]
+    if not kinds:
+        raise Mistake(node, "this step does not say what to do")
+    nodes.only({kinds[0]: pairs[kinds[0]]}, _KINDS, "a step")
+    if len(kinds) > 1:
+        key = pairs[kinds[1]][0]
+        hint = f"indent it under {kinds[0]}, or start a new step with a dash"
+        raise Mistake(key, f"{key.value} stands beside {kinds[0]}; {hint}")
+    return kinds[0], pairs.pop(kinds[0])[1], pairs
+
+
+def _pairs(kind: str, body: Node | None) -> Pairs:
+    if body is None or nodes.is_empty(body):
+        return {}
+    if isinstance(body, ScalarNode):
+        if kind == "away" and (market := _MARKET.fullmatch(body.value.strip())):
+            sides = {"bid": market[1], "ask": market[2]}
+            return {
+                side: (body, ScalarNode(body.tag, price, body.start_mark, body.end_mark))
+                for side, price in sides.items()
+            }
+        if lone := _SETTINGS[kind][1] if kind in _SETTINGS else _LONE_FIELD.get(kind):
+            return {lone: (body, body)}
+    return nodes.pairs_of(body, kind)
+
+
+def _take_common(step: Step, pairs: Pairs) -> None:
+    if "session" in pairs:
+        step.session = nodes.text_of(pairs.pop("session")[1], "session")
+    if "series" in pairs:
+        step.series = osi(pairs.pop("series")[1])
+    if "say" in pairs:
+        step.say = nodes.text_of(pairs.pop("say")[1], "say")
+
+
+def _read_settings(step: Step, pairs: Pairs, model: type[BaseModel]) -> None:
+    known = [name for name in model.model_fields if name != "series"]
+    if model is bodies.ClockChange:
+        known = [_SETTINGS[step.kind][1]]
+    nodes.only(pairs, [*known, "series"], f"a key of {step.kind}")
+    given = {
+        name: None if nodes.is_null(node) else nodes.text_of(node, name)
+        for name, (_, node) in pairs.items()
+    }
+    if not given and step.kind in ("clock", "advance", "expect_series"):
+        raise Mistake(step.line, f"{step.kind} has no value")
+    if model is bodies.Fault and given.get("kind"):
+        given["kind"] = nodes.word(str(given["kind"]))
+    try:
+        checked = model.model_validate({**given, "series": ""} if step.kind == "house" else given)
+    except ValidationError as error:
+        found = error.errors()[0]
+        name = str(found["loc"][0]) if found["loc"] else step.kind
+        text = found["msg"].removeprefix("Value error, ").partition(", unable")[0]
+        if found["type"] == "missing":
+            raise Mistake(step.line, f"{step.kind} needs {name}") from None
+        if name not in pairs:
+            raise Mistake(step.line, f"{name}: {text}") from None
+        text = text.replace("Input should be", "expected")
+        raise Mistake(pairs[name][1], f"{name} is {given[name]!r}: {text}") from None
+    step.settings |= checked.model_dump(mode="json", include=set(given))
+    if step.kind == "clock":
+        step.settings["set"] = check_time(step.line, step.settings["set"])
+
+
+def _read_message(step: Step, pairs: Pairs, case: bool) -> None:
+    model = {"expect_client": _Patience, "order": _Loss}.get(step.kind)
+    if case and model:
+        _read_settings(step, {k: pairs.pop(k) for k in model.model_fields if k in pairs}, model)
+    if step.kind == "quote" and "entries" in pairs:
+        for node in nodes.items_of(pairs.pop("entries")[1], "entries"):
+            entry, own = Step("entry", nodes.line_of(node)), nodes.pairs_of(node, "an entry")
+            entry.series = osi(own.pop("series")[1]) if "series" in own else None
+            entry.fields = fields.read(own)
+            step.entries.append(entry)
+    step.fields = fields.read(pairs, checked=step.kind != "send")
+    needed = {"order": (54, 38), "cancel": (41,), "replace": (41, 38), "status": (11,)}
+    needed |= {"send": (35,), "expect_client": (35,)}
+    for tag in needed.get(step.kind, ()):
+        if tag not in step.fields or (tag == fields.MSG_TYPE and not step.fields[tag]):
+            raise Mistake(step.line, f"{step.kind} needs {fields.label(tag)}")
+    if step.kind == "expect" and not step.fields:
+        raise Mistake(step.line, "expect needs fields, as in {ExecType: fill}, or the word nothing")
+    if step.kind == "expect_nothing" and step.fields:
+        raise Mistake(step.line, "expect: nothing takes no fields")
