@@ -1,8 +1,8 @@
 """The Composite Market [21.7(a)] and the Maximum Composite Width check [21.7(e)(1)]."""
 
-from engine.book import Book, reaches
+from engine.book import reaches
 from engine.exchange import Exchange
-from engine.orders import MARKET_MAKER
+from engine.orders import MARKET_MAKER, Order
 from engine.prices import dollars
 from engine.reasons import Reason
 from engine.series import Series
@@ -30,21 +30,38 @@ def width_check(exchange: Exchange, series: Series, bid: int, offer: int) -> Rea
     if bid > offer:
         return Reason("note", f"{market} is crossed", "21.7(e)(1)")
     maximum = exchange.rules.composite_width.at(bid)
-    if offer - bid <= maximum or not (risk := _at_risk(series.book, bid, offer)):
+    if offer - bid <= maximum or not (risk := _at_risk(series, bid, offer)):
         return None
     sentence = f"{market} is too wide (the maximum width is {dollars(maximum)}) and {risk}"
     return Reason("note", sentence, "21.7(e)(1)")
 
 
-def _at_risk(book: Book, bid: int, offer: int) -> str:
+def _at_risk(series: Series, bid: int, offer: int) -> str:
     """What could trade at an extreme price if a wide market opened."""
+    book = series.book
     if book.bids.best and book.asks.best and book.bids.best.price >= book.asks.best.price:
         return "orders or quotes are marketable against each other"
+    # A waiting series is tried on every change, and the same order is usually still in the way.
+    order = series.in_the_way
+    if not (order and _is_inside(series, order, bid, offer)):
+        order = series.in_the_way = _first_inside(series, bid, offer)
+    if order is None:
+        return ""
+    inside = "buy is above its bid" if order.terms.buy else "sell is below its offer"
+    return f"a non-market-maker's {inside}"
+
+
+def _is_inside(series: Series, order: Order, bid: int, offer: int) -> bool:
+    queued = order.state == "booked" and series.book_for(order) is series.book
+    return queued and (order.working > bid if order.terms.buy else order.working < offer)
+
+
+def _first_inside(series: Series, bid: int, offer: int) -> Order | None:
     for buy, composite in ((True, bid), (False, offer)):
-        for level in book.side(buy).levels():
+        for level in series.book.side(buy).levels():
             if reaches(buy, composite, level.price):
                 break
-            if any(order.terms.capacity != MARKET_MAKER for order in level.orders()):
-                inside = "buy is above its bid" if buy else "sell is below its offer"
-                return f"a non-market-maker's {inside}"
-    return ""
+            for order in level.orders():
+                if order.terms.capacity != MARKET_MAKER:
+                    return order
+    return None

@@ -32,9 +32,9 @@ def why_not_triggered(series: Series) -> Reason | None:
         return Reason("note", f"{state.root} is halted until it is resumed", "21.7(g)")
     if not option_class.in_session:
         session = "GTH" if option_class.gth_ahead else "RTH"
-        return Reason("note", f"the {session} session has not begun", "21.7(d)")
+        return Reason("note", f"the {session} session has not begun", "21.7")
     if not state.triggered:
-        return Reason("note", f"{state.root} has had no opening trigger yet", "21.7(d)")
+        return Reason("note", f"{state.root} has had no opening trigger yet", "21.7")
     return None
 
 

@@ -108,6 +108,7 @@ class Series:
         "closing_only",
         "contract",
         "held",
+        "in_the_way",
         "last_sale",
         "opened",
         "option_class",
@@ -131,6 +132,7 @@ class Series:
         self.stops: Stops | None = None
         self.quotes: dict[tuple[str, bool], Order] = {}  # by session and side
         self.adjusted: dict[AdjustedGroup, dict[int, Order]] = {}
+        self.in_the_way: Order | None = None  # last seen to fail the width check; only a hint
         self.away_bid = self.away_bid_size = self.away_ask = self.away_ask_size = 0
         self.away_by_user = False
         self.last_sale = 0

@@ -96,14 +96,11 @@ class Audit:
                     assert at_least_as_good(terms.buy, order.working, order.limit)
                     assert order.working == series.ticks.floor(order.working) > 0
                 self.reached["slid"] += order.slid
-            if (
-                order.state == "stop"
-                and series.opened
-                and session_at(terms.osi, exchange.now) == "rth"
-            ):
-                if order.price or root_of(terms.osi) not in self.limit_state:
-                    for price in filter(None, (series.last_sale, series.national(terms.buy))):
-                        assert not at_least_as_good(terms.buy, order.stop_price, price)
+            electing = series.opened and session_at(terms.osi, exchange.now) == "rth"
+            held_back = not order.price and root_of(terms.osi) in self.limit_state
+            if order.state == "stop" and electing and not held_back:
+                for price in filter(None, (series.last_sale, series.national(terms.buy))):
+                    assert not at_least_as_good(terms.buy, order.stop_price, price), "not elected"
 
     def _event(self, exchange, event):
         order = event.order
