@@ -1,5 +1,7 @@
 """Bulk messages [21.1(j)]: a session has one quote per series and side."""
 
+from msgspec import structs
+
 from engine import admission, entry, listing, repricing
 from engine.book import reaches
 from engine.commands import QuoteEntry
@@ -66,7 +68,11 @@ def _takes(exchange: Exchange, series: Series, quote: Order) -> bool:
 
 
 def _is_size_cut(old: Order, new: Order) -> bool:
-    return new.price == old.price and new.quantity <= old.leaves and new.terms == old.terms
+    if new.price != old.price or new.quantity > old.leaves:
+        return False
+    # How the client spelt or addressed the update is no instruction.
+    was, now = old.terms, new.terms
+    return now == was or structs.replace(now, echo=was.echo, route=was.route) == was
 
 
 def _enter(exchange: Exchange, series: Series, new: Order, cut: Order | None) -> None:
@@ -78,7 +84,7 @@ def _enter(exchange: Exchange, series: Series, new: Order, cut: Order | None) ->
             withdraw(exchange, series, cut, _UPDATED)
         exchange.reject(new, reason)
     elif cut is not None:
-        cut.cl_ord_id, cut.quantity = new.cl_ord_id, cut.cum + new.quantity
+        cut.terms, cut.cl_ord_id, cut.quantity = new.terms, new.cl_ord_id, cut.cum + new.quantity
         exchange.resize(series, cut, new.quantity, new.quantity)
         sentence = f"now {new.quantity} contracts at the same price, keeping its priority"
         exchange.note(cut, "resized", Reason("note", sentence, RULE))

@@ -24,6 +24,19 @@ def test_only_a_size_cut_keeps_priority(size, first):
     assert floor.sell("s", 1, "1.00")[1:] == [f"s takes 1 @ 1.00 from {first}"]
 
 
+@pytest.mark.parametrize(
+    ("terms", "outcome"),
+    [
+        ({"echo": "55=AAPL", "route": "57=DESK"}, ["old.bid resized"]),
+        (BOOK_ONLY, ["old.bid withdrawn", "new.bid accepted"]),
+    ],
+)
+def test_a_size_cut_may_be_spelt_differently_but_not_instructed_differently(terms, outcome):
+    floor = Floor()
+    floor.quote("old", bid=(5, "1.00"))
+    assert floor.quote("new", bid=(4, "1.00"), **terms) == outcome
+
+
 def test_a_refused_side_removes_the_old_one_and_the_other_side_stands():
     floor = Floor()
     floor.quote("a", (5, "1.00"), (5, "1.10"))
