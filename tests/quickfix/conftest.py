@@ -68,11 +68,12 @@ async def quickfix(venue, tmp_path):
     """Starts QuickFIX with the manual's settings, and gives its sessions once they log on."""
     running = []
 
-    async def start(*senders, dictionary=None):
-        settings = re.search(r"```ini\n(.*?)\[SESSION\]", MANUAL.read_text(), re.DOTALL)[1]
+    async def start(*senders, dictionary=None, settings=None):
+        if settings is None:
+            settings = re.search(r"```ini\n(.*?)\[SESSION\]", MANUAL.read_text(), re.DOTALL)[1]
+            settings += "".join(f"[SESSION]\nSenderCompID={sender}\n" for sender in senders)
         assert "UseDataDictionary=Y" in settings
         settings = settings.replace("=9878", f"={venue.fix_port}")
-        settings += "".join(f"[SESSION]\nSenderCompID={sender}\n" for sender in senders)
         (tmp_path / "quickfix.cfg").write_text(settings)
         (tmp_path / "closebell-fix42.xml").write_text(dictionary or shipped.DICTIONARY.read_text())
         process = await asyncio.create_subprocess_exec(
