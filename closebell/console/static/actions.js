@@ -33,7 +33,7 @@ export function say(text, failed = false) {
 export function outcomeNotice() {
   return h("div.outcome", { role: "status" },
     outcome && h("p", { class: outcome.failed ? "failed" : "" },
-      h("b", outcome.failed ? "✕ Not done" : "✓"),
+      h("b", outcome.failed ? "✕" : "✓"),
       h("span", outcome.text),
       h("button", { onclick: () => say() }, "Dismiss")));
 }

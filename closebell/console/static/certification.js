@@ -19,7 +19,8 @@ export function certification() {
       h("span", { title: each.name }, each.title || each.name),
       state(each.result),
       printable(each.detail),
-    ], (each) => ({ "aria-current": each.result === "running" || null })))),
+    ], (each) => ({ "aria-current": each.result === "running" || null })),
+      run.not_run?.map(({ suite, why }) => note(h("b", suite), ` is not run: ${why}`)))),
   ];
 }
 
@@ -32,10 +33,15 @@ function howToStart() {
     h("p.muted", "Closebell is not affiliated with Cboe, and its certificate is not Cboe's.")));
 }
 
-function progress({ session, passed, failed, total, cases }) {
+function progress({ session, sessions, passed, failed, total, cases }) {
   const left = cases.filter((each) => ["pending", "running"].includes(each.result)).length;
   return [
-    facts({ Session: session, Passed: `${passed} of ${total}`, Failed: failed, "To come": left }),
+    facts({
+      Session: sessions?.join(", ") || session,
+      Passed: `${passed} of ${total}`,
+      Failed: failed,
+      "To come": left,
+    }),
     h("progress", { max: cases.length, value: cases.length - left, "aria-label": "Cases done" }),
   ];
 }
@@ -45,5 +51,5 @@ function step({ step: current, cases }) {
   return h("div.prose.step", { role: "group", "aria-label": "Running step" },
     h("p.muted", `${found?.title || current.case}: step ${current.index} of ${current.count}`),
     h("p.instruction", current.instruction),
-    current.timeout && note(`The step may take ${current.timeout} seconds.`));
+    current.timeout > 0 && note(`The step may take ${current.timeout} seconds.`));
 }

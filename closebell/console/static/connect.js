@@ -10,7 +10,7 @@ import { button, facts, mono, panel, pending, select, state } from "./parts.js";
 import { go, here, to } from "./route.js";
 
 // A venue that listens on every address is reached as this page was.
-const hostOf = (venue) => (["0.0.0.0", "::", ""].includes(venue.host) ? location.hostname : venue.host);
+const hostOf = ({ host }) => (["0.0.0.0", "::", ""].includes(host) ? location.hostname : host);
 
 export const fixAddress = (venue) => `${hostOf(venue)}:${venue.fix_port}`;
 

@@ -12,8 +12,8 @@ const EVENTS = {
   gth_open: ["the GTH open", "GTH"],
   gth_close: ["the GTH close", "Queuing"],
   open: ["the open", "Regular Trading Hours"],
-  election: ["the LOC and MOC election", "Elected"],
-  expiry_election: ["the election in expiring series", "Elected"],
+  election: ["the LOC and MOC election", "LOC/MOC"],
+  expiry_election: ["the election in expiring series", "LOC/MOC"],
   expiry_close: ["the close of expiring series", "Late RTH"],
   close: ["the close", "Late RTH"],
 };
@@ -47,8 +47,8 @@ function describe(event) {
 function timeline(clock) {
   if (!clock.today.length) {
     const { time } = clock.next_event;
-    return h("p.timeline.muted",
-      `Not a trading day. Order entry starts on ${weekday(time)} ${date(time)} at ${minute(time)}.`);
+    return h("p.timeline.muted", "Not a trading day. ",
+      `Order entry starts on ${weekday(time)} ${date(time)} at ${minute(time)}.`);
   }
   const now = Date.parse(clock.now);
   const starts = [null, ...new Set(clock.today.map((event) => event.time))];

@@ -39,7 +39,7 @@ export function date(iso) {
 export const strike = (text) => String(Number(text));
 export const rootOf = (osi) => osi.slice(0, -15).trim();
 
-/** SPY190719C00300000 is "SPY 19 Jul 19 300 C". Anything else is shown as it came. */
+/** SPY190719C00300000 is "SPY 19Jul19 300 C". Anything else is shown as it came. */
 export function seriesName(osi) {
   const [, root, year, month, day, right, mills] =
     /^(\w+)(\d\d)(\d\d)(\d\d)([CP])(\d{8})$/.exec(osi) ?? [];

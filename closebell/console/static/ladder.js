@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { count, plural } from "./format.js";
 import { note, panel, table } from "./parts.js";
 
-const LEVELS = 10;
+const LEVELS = 8;
 const COLUMNS = {
   "Away bid": "number muted",
   Bid: "number size",

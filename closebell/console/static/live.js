@@ -1,20 +1,33 @@
 // Keeps fresh what the page shows, and nothing else. The API shares its thread with the FIX
-// path, so requests go one at a time, and the longer one took, the later it is asked again.
+// path, so requests go one at a time, and the longer they took, the later they are made again.
 
 import { call } from "./api.js";
 
-const REST = 50; // times as long as the answer took
+// Everything is asked for on one beat, so that the parts of the page agree with each other.
+const BEAT = { rest: 15, shortest: 1000, longest: 5000 };
+// A source sits out the beats within its own pause: `rest` times as long as its answer took.
 const PACES = {
-  // The shortest and the longest pause, in milliseconds.
-  live: [1000, 5000],
-  slow: [3000, 15_000],
-  scan: [1000, 30_000], // may read a whole table, in which case it is slow, and so rests long
-  search: [5000, 60_000],
-  rare: [30_000, 30_000],
+  live: { rest: 0, shortest: 0, longest: 0 },
+  slow: { rest: 0, shortest: 2500, longest: 2500 },
+  rare: { rest: 0, shortest: 30_000, longest: 30_000 },
+  scan: { rest: 50, shortest: 0, longest: 30_000 }, // may read a whole table
+  search: { rest: 100, shortest: 5500, longest: 60_000 },
 };
-const RETRY = 1000;
-const TOGETHER = 200; // requests due this close share a round, and so one redraw
+const STAMP_LASTS = 15_000;
 
+/** The lesser of the last two durations counts: one slow answer is more often the browser's. */
+class Timing {
+  #last = 0;
+
+  pauseAfter(duration, { rest, shortest, longest }) {
+    const pause = Math.min(duration, this.#last) * rest;
+    this.#last = duration;
+    return Math.min(Math.max(pause, shortest), longest);
+  }
+}
+
+const beatTiming = new Timing();
+let nextBeat = 0;
 let sources = new Map(); // by path
 let wanted = new Map();
 let draw = () => {};
@@ -24,11 +37,12 @@ let timer, polling;
 export const link = { lost: null, since: null };
 
 /**
- * For a view to call while it is drawn: the latest `{data, error, at}` of a GET, empty at first.
- * With a `stamp`, which stands for the answer's content, it rests for as long as that is the same.
+ * For a view to call while it is drawn: the latest `{data, error}` of a GET, empty at first.
+ * With a `stamp`, which stands for the answer's content, it rests while that stays the same.
  */
 export function watch(path, pace = "live", stamp = undefined) {
-  const source = wanted.get(path) ?? sources.get(path) ?? { path, due: 0, askedAt: 0 };
+  const source = wanted.get(path) ?? sources.get(path) ??
+    { path, urgent: true, timing: new Timing() };
   wanted.set(path, Object.assign(source, { pace, stamp }));
   return source;
 }
@@ -41,63 +55,66 @@ export function start(drawPage) {
 
 export function redraw() {
   wanted = new Map();
-  draw();
-  sources = wanted;
-  schedule();
+  try {
+    draw();
+  } finally {
+    sources = wanted;
+    schedule();
+  }
 }
 
 /** Asks for everything again at once, as after a change. */
 export function refresh() {
-  for (const source of sources.values()) source.due = 0;
+  for (const source of sources.values()) source.urgent = true;
   redraw();
-}
-
-function dueAt(source) {
-  const unchanged = source.due && source.stamp !== undefined && source.stamp === source.answered;
-  return unchanged ? Math.max(source.due, source.askedAt + PACES.slow[1]) : source.due;
 }
 
 function schedule() {
   clearTimeout(timer);
   if (polling || document.hidden) return;
-  const wait = Math.min(...[...sources.values()].map(dueAt)) - performance.now();
-  timer = setTimeout(poll, link.lost ? RETRY : wait);
+  const urgent = !link.lost && [...sources.values()].some((source) => source.urgent);
+  timer = setTimeout(poll, urgent ? 0 : Math.ceil(nextBeat - performance.now()));
+}
+
+function isDue(source) {
+  const unchanged = source.stamp !== undefined && source.stamp === source.answeredStamp;
+  return performance.now() >= source.restsUntil + (unchanged ? STAMP_LASTS : 0);
 }
 
 async function poll() {
+  const started = performance.now();
+  const onBeat = started >= nextBeat;
   polling = true;
-  const soon = performance.now() + TOGETHER;
-  try {
-    for (const source of [...sources.values()]) {
-      if (sources.has(source.path) && (link.lost || dueAt(source) <= soon)) await ask(source);
-      if (link.lost) break;
-    }
-  } finally {
-    polling = false;
-    redraw();
+  for (const source of [...sources.values()]) {
+    if (!sources.has(source.path)) continue; // the view changed on the way
+    if (link.lost || source.urgent || (onBeat && isDue(source))) await ask(source);
+    if (link.lost) break;
   }
+  const now = performance.now();
+  if (link.lost) nextBeat = now + BEAT.shortest;
+  else if (onBeat) nextBeat = started + beatTiming.pauseAfter(now - started, BEAT);
+  polling = false;
+  redraw();
 }
 
 async function ask(source) {
-  const { stamp } = source;
-  source.askedAt = performance.now();
-  source.due = Infinity;
+  const [started, stamp] = [performance.now(), source.stamp];
+  source.urgent = false;
   try {
     Object.assign(source, { data: await call("GET", source.path), error: null });
   } catch (refusal) {
     if (refusal.status === 0 || refusal.status === 401) {
       Object.assign(link, { lost: refusal, since: link.since ?? new Date() });
-      source.due = 0;
       return;
     }
     Object.assign(source, { data: undefined, error: refusal.message });
   }
-  Object.assign(source, { at: performance.now(), answered: stamp });
+  const now = performance.now();
+  source.restsUntil = now + source.timing.pauseAfter(now - started, PACES[source.pace]);
+  source.answeredStamp = stamp;
   if (link.lost) {
+    // It may be another venue by now, so nothing that is remembered can be trusted.
     Object.assign(link, { lost: null, since: null });
-    for (const other of sources.values()) if (other !== source) other.due = 0;
+    for (const other of sources.values()) other.urgent = other !== source;
   }
-  const [shortest, longest] = PACES[source.pace];
-  const pause = Math.min(Math.max((source.at - source.askedAt) * REST, shortest), longest);
-  if (source.due) source.due = source.at + pause; // unless it was refreshed on the way
 }

@@ -24,8 +24,7 @@ export function marketControls(optionClass, osi, series) {
 function awayMarket(osi, away) {
   const submit = async (values, element) => {
     const body = { ...values, bid_size: whole(values.bid_size), ask_size: whole(values.ask_size) };
-    const done = await act("PUT", `/series/${part(osi)}/away`, body, () => "The away market is set.");
-    if (done) {
+    if (await act("PUT", `/series/${part(osi)}/away`, body, () => "The away market is set.")) {
       for (const each of element.querySelectorAll("input")) each.defaultValue = each.value;
       element.reset(); // so that the fields follow the market again
     }

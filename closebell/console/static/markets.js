@@ -2,7 +2,7 @@
 
 import { part, withQuery } from "./api.js";
 import { h } from "./dom.js";
-import { NONE, count, date, minute, price, rootOf, seriesName, strike } from "./format.js";
+import { NONE, date, minute, price, rootOf, seriesName, strike } from "./format.js";
 import { watch } from "./live.js";
 import { marketControls } from "./market-controls.js";
 import { form, input, note, panel, pending, pickable, state, table } from "./parts.js";
@@ -18,6 +18,7 @@ const PHASES = {
   rth: ["open", "Open"],
 };
 const isOsi = (text) => /\d{6}[CP]\d{8}$/.test(text);
+let middle;
 
 export function markets(choices) {
   const classes = watch(withQuery("/classes", { after: choices.classes_after }));
@@ -43,13 +44,16 @@ export function markets(choices) {
 
 /** Something to look at before anything is chosen: the nearest expiry's middle call. */
 function middleOf(chain) {
+  // It stays put as more series are listed, or a half-typed order would go to another.
+  if (chain.some((each) => each.series === middle)) return middle;
   const calls = chain.filter((each) => each.expiry === chain[0].expiry && each.right === "call");
-  return (calls[Math.floor(calls.length / 2)] ?? chain[0])?.series;
+  middle = (calls[Math.floor(calls.length / 2)] ?? chain[0])?.series;
+  return middle;
 }
 
 function offPage(root) {
   // The page that starts just ahead of it: "~" sorts after every character of a root.
-  const before = `${root.slice(0, -1)}${String.fromCharCode(root.charCodeAt(root.length - 1) - 1)}~`;
+  const before = root.replace(/.$/, (last) => `${String.fromCharCode(last.charCodeAt(0) - 1)}~`);
   return watch(withQuery("/classes", { after: before, limit: 1 })).data?.classes[0];
 }
 
@@ -59,7 +63,8 @@ function finder() {
     go(to("markets", isOsi(text) ? { series: text } : { root: text }));
   };
   const label = "Go to a root or an OSI symbol";
-  return form({}, find, input("symbol", { type: "search", placeholder: label, "aria-label": label }));
+  return form({}, find,
+    input("symbol", { type: "search", placeholder: label, "aria-label": label }));
 }
 
 function pager(cursor, after, next) {
@@ -96,7 +101,7 @@ function chainTable(chain, chosen) {
     const strikes = expiries.get(series.expiry);
     strikes.set(series.strike, { ...strikes.get(series.strike), [series.right]: series });
   }
-  const heading = h("div.half", ["State", "Held", "Bid", "Ask"].map((name) => h("span", name)));
+  const heading = h("div.half", ["State", "Held", "Bid", "Offer"].map((name) => h("span", name)));
   return h("div.chain",
     h("div.strike-row.heading", heading, h("span.strike", "Strike"), heading),
     [...expiries].map(([expiry, strikes]) => h("div", { key: expiry },
@@ -116,7 +121,7 @@ function half(series, chosen) {
     "aria-current": series.series === chosen || null,
   },
     state(series.state),
-    h("span", held_count ? count(held_count) : ""),
+    h("span", held_count > 999 ? `${Math.floor(held_count / 1000)}k` : held_count || ""),
     h("span", price(nbbo.bid)),
     h("span", price(nbbo.ask)));
 }

@@ -40,8 +40,9 @@ export function messageLog(session, filter = "") {
   const matching = log.messages.filter((message) =>
     KINDS[kind](message) && terms.every((term) => matches(message, term)));
   const subject = `${log.compId} ${kind} ${filter}`;
+  if ((terms.length || kind !== "All messages") && log.hasOlder && !log.hasReadOlder) readOlder();
   const rows = place.rows(matching, subject);
-  const empty = log.messages.length ? "None of these messages matches." : "No messages yet.";
+  const empty = log.messages.length ? "None of the latest messages matches." : "No messages yet.";
   return [
     panel("Messages", [place.notice() || h("span", session.comp_id), controls(filter)],
       h("div.scroll.main-list", { id: place.id, key: subject },

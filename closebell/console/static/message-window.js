@@ -9,6 +9,7 @@ const OLDER_PAGE = 200;
 export class MessageWindow {
   messages = [];
   hasOlder = false;
+  hasReadOlder = false;
   #room = KEPT;
   #page;
 
@@ -32,6 +33,7 @@ export class MessageWindow {
   }
 
   async readOlder() {
+    this.hasReadOlder = true;
     const oldest = this.messages.at(-1);
     const page = await call("GET", withQuery(this.path, { before: oldest.id, limit: OLDER_PAGE }));
     if (oldest.id !== this.messages.at(-1)?.id) return; // it has moved on meanwhile

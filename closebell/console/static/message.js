@@ -2,14 +2,15 @@
 
 import { copy } from "./actions.js";
 import { h } from "./dom.js";
-import { instant, printable, words } from "./format.js";
+import { instant, printable, seriesName, words } from "./format.js";
 import { redraw } from "./live.js";
-import { button, orderLink, panel, table } from "./parts.js";
+import { button, orderLink, panel, reason, table } from "./parts.js";
 
 const COLUMNS = { Tag: "number muted", Field: "", Value: "wrapped" };
 // What a line says of a message that is not about an order, in this order.
-const TELLING = [108, 141, 112, 7, 16, 36, 123, 45, 371, 373, 117, 297, 298, 7700, 7696];
+const TELLING = [108, 141, 112, 7, 16, 36, 123, 45, 117, 297, 298, 7700, 7696];
 const INITIALS = /\b(gtc|gtd|ioc|fok|rth|iso|id)\b/gi;
+const LINE = 400; // characters; a Text field may fill a whole message
 const digests = new WeakMap();
 let showRaw = false;
 
@@ -19,7 +20,7 @@ const meaningOf = (field) => words(field.meaning).replace(INITIALS, (word) => wo
 function digest(message) {
   if (!digests.has(message)) {
     const fields = new Map(message.fields.toReversed().map((field) => [field.tag, field]));
-    const line = printable(summarize(fields));
+    const line = printable(summarize(fields)).slice(0, LINE);
     const names = message.fields.map((field) => `${field.name ?? ""} ${field.meaning ?? ""}`);
     const text = `\x01${message.raw} ${message.name} ${line} ${names.join(" ")}`.toLowerCase();
     digests.set(message, { fields, line, text });
@@ -28,7 +29,11 @@ function digest(message) {
 }
 
 export const searchText = (message) => digest(message).text;
-export const gist = (message) => h("span", { title: digest(message).line }, digest(message).line);
+
+export function gist(message) {
+  const { line } = digest(message);
+  return h("span", { title: line, class: isTrouble(message) && "in-full" }, line);
+}
 
 export function isTrouble(message) {
   const value = (tag) => digest(message).fields.get(tag)?.value;
@@ -42,7 +47,7 @@ function summarize(fields) {
   const filled = Number(value(32)) > 0;
   const [size, price] = filled ? [value(32), value(31)] : [value(38), value(44)];
   const terms = fields.has(54) &&
-    join([said(54), size, value(55), price ? `at ${price}` : said(40)?.toLowerCase()], " ");
+    join([said(54), size, series(value), price ? `at ${price}` : said(40)?.toLowerCase()], " ");
   const rest = TELLING.filter((tag) => fields.has(tag));
   return join([
     value(43) === "Y" && "PossDup",
@@ -54,12 +59,22 @@ function summarize(fields) {
   ], " · ");
 }
 
+/** A client names a series by one symbol, or by its root and four more tags. */
+function series(value) {
+  const [symbol, month, day, strike, right] = [55, 200, 205, 202, 201].map(value);
+  if (!(symbol && month && day && strike && right)) return symbol && seriesName(symbol);
+  const mills = String(Math.round(strike * 1000)).padStart(8, "0");
+  const expiry = month.slice(2) + day.padStart(2, "0");
+  return seriesName(`${symbol}${expiry}${right === "0" ? "P" : "C"}${mills}`);
+}
+
 export function messageDetail(message, close) {
   const raw = printable(message.raw.replaceAll("\x01", "|"));
   const toggle = () => {
     showRaw = !showRaw;
     redraw();
   };
+  const text = digest(message).fields.get(58)?.value;
   const way = message.direction === "in" ? "from the client" : "to the client";
   return panel("Message", [
     button("Raw", toggle, { "aria-pressed": showRaw }),
@@ -67,16 +82,19 @@ export function messageDetail(message, close) {
     button("Close", close),
   ], h("div.scroll.message", { key: message.id },
     h("p.note", h("b", message.name ?? "Unknown type"), ` ${way} at ${instant(message.time)}`),
-    showRaw || !message.fields.length ? h("pre", raw) : table(COLUMNS, message.fields, fieldCells)));
+    text && h("p.text", reason(text)),
+    showRaw || !message.fields.length ? h("pre", raw)
+      : table(COLUMNS, message.fields, (field) => fieldCells(field, message))));
 }
 
-function fieldCells(field) {
+function fieldCells(field, message) {
+  const meaning = field.tag === 35 ? message.name : field.meaning && meaningOf(field);
   const value = h("span.mono", printable(field.value));
   const isOrder = field.tag === 37 && /^\d+$/.test(field.value);
   return [
     field.tag,
     field.name ?? h("span.muted", "Unknown"),
     [isOrder ? orderLink(field.value, value) : value,
-      field.meaning && h("span.meaning", " ", meaningOf(field))],
+      meaning && h("span.meaning", " ", meaning)],
   ];
 }

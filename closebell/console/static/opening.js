@@ -1,8 +1,8 @@
 // A queuing series: what would trade at each price in the collar, or why it cannot open.
 
 import { h } from "./dom.js";
-import { count, price } from "./format.js";
-import { facts, note, panel, reason, state } from "./parts.js";
+import { count } from "./format.js";
+import { facts, market, note, panel, reason, state } from "./parts.js";
 
 const [WIDTH, HEIGHT] = [660, 190];
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, WIDTH - 12, 22, HEIGHT - 22];
@@ -16,7 +16,7 @@ export function opening(view) {
     alsoFails && h("p.why", state("limit", "Would not open"), reason(check.text)),
     facts({
       [check ? "If it could open" : "Expected opening"]: collar && expected,
-      "Composite Market": `${price(view.composite_bid)} × ${price(view.composite_ask)}`,
+      "Composite Market": market(view.composite_bid, view.composite_ask),
       "Opening Collar": collar && `${collar.low} to ${collar.high}`,
     }),
     view.curve.length ? plot(view) : note("Without an Opening Collar there is no price to plot."));
@@ -24,7 +24,8 @@ export function opening(view) {
 
 function legend() {
   const entry = (name, label) =>
-    h("span.legend", h("svg", { viewBox: "0 0 20 4" }, h("path", { class: name, d: "M0 2H20" })), label);
+    h("span.legend",
+      h("svg", { viewBox: "0 0 20 4" }, h("path", { class: name, d: "M0 2H20" })), label);
   return [entry("buys", "Buy size at or above"), entry("sells", "Sell size at or below")];
 }
 
@@ -46,8 +47,8 @@ function plot(view) {
   const x = (amount) => LEFT + ((amount - low) / (high - low)) * (RIGHT - LEFT);
   const y = (size) => BOTTOM - (size / most) * (BOTTOM - TOP);
   // Each run of ticks reaches halfway to the next, so a price is never on a step's edge.
-  const edges = curve.map((run, place) =>
-    x(place + 1 < curve.length ? (Number(run.high) + Number(curve[place + 1].low)) / 2 : collar.high));
+  const edges = curve.slice(1).map((run, place) => (x(curve[place].high) + x(run.low)) / 2);
+  edges.push(x(collar.high));
   const steps = (name) => h("path", {
     class: name,
     d: `M${x(collar.low)} ${y(curve[0][name])}` +
@@ -84,5 +85,6 @@ function plot(view) {
       label(summary, x(view.price), TOP - 7, "middle")),
     h("g", curve.map((run, place) =>
       h("rect.run", band(edges[place - 1] ?? x(collar.low), edges[place]),
-        h("title", `${run.low} to ${run.high}: buy ${count(run.buys)}, sell ${count(run.sells)}`)))));
+        h("title", `${run.low} to ${run.high}: `,
+          `buy ${count(run.buys)}, sell ${count(run.sells)}`)))));
 }

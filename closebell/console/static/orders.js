@@ -2,7 +2,7 @@
 
 import { withQuery } from "./api.js";
 import { h } from "./dom.js";
-import { count, orderType, second, seriesName, words } from "./format.js";
+import { count, orderType, second, seriesName, timeInForce, words } from "./format.js";
 import { watch } from "./live.js";
 import * as parts from "./parts.js";
 import { Place } from "./place.js";
@@ -13,6 +13,7 @@ const { mono, note, panel, pending, pickable, reason, select, side, table } = pa
 const PAGE = 50;
 const TYPING = 350; // milliseconds of quiet before a search starts
 const STATES = ["live", "held", "stop", "booked", "filled", "cancelled", "rejected"];
+const IMPLIED = ["day", "at_the_close"]; // times in force that the type needs no note of
 const COLUMNS = {
   Order: "number",
   Time: "",
@@ -55,7 +56,8 @@ function filters({ search, state, session, quotes }) {
   const onchange = ({ target }) => choose({ [target.name]: target.value });
   const oninput = ({ target }) => {
     clearTimeout(typing);
-    typing = setTimeout(() => target.isConnected && choose({ search: target.value.trim() }), TYPING);
+    const find = () => target.isConnected && choose({ search: target.value.trim() });
+    typing = setTimeout(find, TYPING);
   };
   const known = watch("/sessions", "slow").data?.sessions.map((each) => each.comp_id) ?? [];
   const sessions = [...new Set([...known, session].filter(Boolean))];
@@ -87,11 +89,13 @@ function blotter(rows, chosen) {
     mono(order.cl_ord_id),
     h("span", { title: order.series }, seriesName(order.series)),
     side(order.side),
-    orderType(order),
+    [orderType(order), !IMPLIED.includes(order.time_in_force) &&
+      h("small", " ", timeInForce(order.time_in_force))],
     count(order.quantity),
     order.price ?? h("span.muted", "Market"),
     order.filled ? count(order.filled) : h("span.muted", 0),
     orderState(order),
-    order.reason && reason(order.reason.text),
+    order.reason &&
+      h("span", { class: order.state === "rejected" && "in-full" }, reason(order.reason.text)),
   ], (order) => pickable(order.order_id, order.order_id === chosen));
 }

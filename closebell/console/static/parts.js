@@ -1,7 +1,7 @@
 // The pieces that every view is made of.
 
 import { h } from "./dom.js";
-import { printable, seriesName, words } from "./format.js";
+import { NONE, printable, seriesName, words } from "./format.js";
 import { to } from "./route.js";
 
 // A tone has a shape as well as a colour, and a state always has its word.
@@ -23,13 +23,16 @@ export function state(name, label = words(name)) {
 }
 
 export const side = (name) => h("span", { class: name }, words(name));
+export const market = (bid, ask) =>
+  bid || ask ? [bid ?? "No bid", " × ", ask ?? "no offer"] : NONE;
 export const note = (...text) => h("p.note", text);
 export const mono = (text) => h("span.mono", { title: printable(text) }, printable(text));
 export const button = (label, onclick, props = {}) =>
   h("button", { type: "button", onclick, ...props }, label);
 
 export const orderLink = (id, label = id) => h("a", { href: to("orders", { order: id }) }, label);
-export const seriesLink = (osi) => h("a", { href: to("markets", { series: osi }) }, seriesName(osi));
+export const seriesLink = (osi) =>
+  h("a", { href: to("markets", { series: osi }) }, seriesName(osi));
 
 /** The venue's own sentence, unchanged, with its rule set apart. */
 export function reason(text) {
@@ -60,6 +63,8 @@ export function table(columns, rows, cells, rowProps = () => ({})) {
 /** A row that a click anywhere chooses, through the `.pick` link or button inside it. */
 export function pickable(key, chosen) {
   const onclick = ({ target, currentTarget }) => {
+    // A panel that opens beside the list wraps its rows, which may push this one out of sight.
+    requestAnimationFrame(() => currentTarget.scrollIntoView({ block: "nearest" }));
     if (target.closest("a, button") || !getSelection().isCollapsed) return;
     const pick = currentTarget.querySelector(".pick");
     pick.focus({ preventScroll: true });

@@ -16,10 +16,23 @@ export class Place {
 
   /** The rows to show. A new `subject`, such as another filter, starts afresh. */
   rows(latest, subject) {
-    const inUse = subject === this.#subject && latest.length ? this.#rowInUse() : undefined;
-    this.holding = inUse !== undefined && !latest.some((row) => `${this.keyOf(row)}` === inUse);
+    const places = new Map(latest.map((row, place) => [`${this.keyOf(row)}`, place]));
+    const placeOf = (row) => places.get(`${this.keyOf(row)}`);
+    const list = subject === this.#subject && document.getElementById(this.id);
     this.#subject = subject;
-    if (!this.holding) this.#rows = latest;
+    this.holding = false;
+    if (list && latest.length && this.#rows.length) {
+      const inUse = rowInUse(list);
+      const wouldShift = list.scrollTop > 0 && placeOf(this.#rows[0]) !== 0;
+      this.holding = wouldShift || (inUse !== undefined && !places.has(inUse));
+    }
+    if (this.holding) {
+      // The same rows, brought up to date where they can be, and any older ones after them.
+      const older = latest.slice((placeOf(this.#rows.at(-1)) ?? latest.length) + 1);
+      this.#rows = [...this.#rows.map((row) => latest[placeOf(row)] ?? row), ...older];
+    } else {
+      this.#rows = latest;
+    }
     return this.#rows;
   }
 
@@ -31,17 +44,11 @@ export class Place {
     };
     return this.holding && h("span.holding", "Holding your place ", button("Show latest", release));
   }
+}
 
-  #rowInUse() {
-    const list = document.getElementById(this.id);
-    if (!list) return undefined;
-    const selection = getSelection();
-    const selected = selection.isCollapsed ? null : selection.anchorNode;
-    const rows = [...list.querySelectorAll("[data-row]")];
-    const row =
-      rows.find((each) => each.contains(selected)) ??
-      rows.find((each) => each.contains(document.activeElement)) ??
-      (list.scrollTop > 0 ? rows.find((each) => each.offsetTop >= list.scrollTop) : undefined);
-    return row?.dataset.row;
-  }
+function rowInUse(list) {
+  const selection = getSelection();
+  const node = selection.isCollapsed ? document.activeElement : selection.anchorNode;
+  const row = (node?.closest ? node : node?.parentElement)?.closest("[data-row]");
+  return list.contains(row ?? null) ? row.dataset.row : undefined;
 }

@@ -6,10 +6,12 @@ import * as format from "./format.js";
 import { ladder } from "./ladder.js";
 import { watch } from "./live.js";
 import { opening } from "./opening.js";
-import { facts, mono, note, orderLink, panel, pending, side, state, table } from "./parts.js";
+import {
+  facts, market, mono, note, orderLink, panel, pending, side, state, table,
+} from "./parts.js";
 import { to } from "./route.js";
 
-const { NONE, count, price } = format;
+const { count, price } = format;
 const TRADES = 15;
 const TRADE_COLUMNS = { Time: "", Size: "number", Price: "number", Buyer: "", Seller: "", How: "" };
 const WAITING_COLUMNS = {
@@ -35,7 +37,7 @@ export function seriesDetail(series) {
 
 function heading(series) {
   const { nbbo, away, root, expiry, strike, right } = series;
-  const sized = (amount, size) => (amount ? [amount, h("small", ` (${count(size)})`)] : NONE);
+  const sized = (amount, size) => amount && [amount, h("small", ` (${count(size)})`)];
   return h("section.panel.series-heading", { "aria-label": "Series" },
     h("div.title",
       h("h2", `${root} ${format.date(expiry)} ${format.strike(strike)} ${right}`),
@@ -45,8 +47,8 @@ function heading(series) {
       h("span.mono.muted.push", series.series),
       h("a", { href: to("orders", { search: series.series }) }, "Its orders")),
     facts({
-      NBBO: `${price(nbbo.bid)} × ${price(nbbo.ask)}`,
-      "Away market": [sized(away.bid, away.bid_size), " × ", sized(away.ask, away.ask_size)],
+      NBBO: market(nbbo.bid, nbbo.ask),
+      "Away market": market(sized(away.bid, away.bid_size), sized(away.ask, away.ask_size)),
       "Last sale": price(series.last_sale),
     }));
 }
@@ -66,7 +68,7 @@ function waiting(orders, columns, last) {
 
 function held(series) {
   const { held: orders, held_count: total } = series;
-  const some = total > orders.length ? `The first ${orders.length} of ${count(total)}` : count(total);
+  const some = (total > orders.length ? `The first ${orders.length} of ` : "") + count(total);
   return panel("Held LOC and MOC orders", total > 0 && `${some}, in election order`,
     total ? waiting(orders, WAITING_COLUMNS, (order) => format.instant(order.received))
       : note("None. They wait here, outside the book, until three minutes before the close."),

@@ -9,12 +9,20 @@ import { messageLog } from "./message-log.js";
 import { note, panel, pending, pickable, state, table } from "./parts.js";
 import { to } from "./route.js";
 
-const COLUMNS = { Session: "", Role: "muted", State: "", "Next in": "number", "Next out": "number" };
+const COLUMNS = {
+  Session: "",
+  Role: "muted",
+  State: "",
+  "Next in": "number",
+  "Next out": "number",
+};
+let followed;
 
 export function sessions(choices) {
   const source = watch("/sessions");
   const all = source.data?.sessions ?? [];
-  const session = choices.session ? all.find((each) => each.comp_id === choices.session) : latest(all);
+  const session = choices.session
+    ? all.find((each) => each.comp_id === choices.session) : latest(all);
   return [
     h("div.column",
       panel("Sessions", null,
@@ -26,10 +34,13 @@ export function sessions(choices) {
   ];
 }
 
-/** Until one is chosen: the one that logged on last. */
+/** Until one is chosen: the one that logged on last. Another's logon does not then displace it. */
 function latest(all) {
   const time = (session) => session.last_logon ?? "";
-  return all.reduce((best, each) => (time(each) > time(best) ? each : best), all[0]);
+  const session = all.find((each) => each.comp_id === followed && each.last_logon) ??
+    all.reduce((best, each) => (time(each) > time(best) ? each : best), all[0]);
+  followed = session?.comp_id;
+  return session;
 }
 
 function sessionTable(all, chosen) {

@@ -12,7 +12,7 @@ const STEPS = 300; // from each end of a very long story
 
 export function orderState(order) {
   const partly = order.state === "booked" && order.filled;
-  return partly ? state("partially_filled", "Part filled") : state(order.state);
+  return state(partly ? "partially_filled" : order.state);
 }
 
 export function story(id) {
@@ -51,7 +51,8 @@ function steps({ story: all, session, cl_ord_id }) {
   const skipped = all.length - 2 * STEPS;
   const isSession = watch("/sessions", "slow").data?.sessions.some((s) => s.comp_id === session);
   const shown = all.flatMap((step, place) => {
-    if (place < STEPS || place >= all.length - STEPS) return [stepItem(step, all[place - 1], place)];
+    const nearAnEnd = place < STEPS || place >= all.length - STEPS;
+    if (nearAnEnd) return [stepItem(step, all[place - 1], place)];
     return place === STEPS ? [h("li", h("span"), note(`${count(skipped)} steps left out`))] : [];
   });
   return [

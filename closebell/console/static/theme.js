@@ -17,6 +17,8 @@ function storage(use) {
 
 root.dataset.theme = storage((kept) => kept.getItem(KEY)) ?? "system";
 
+system.addEventListener("change", redraw);
+
 export function themeButton() {
   const { theme } = root.dataset;
   const other = theme === "dark" || (theme === "system" && system.matches) ? "light" : "dark";
