@@ -8,6 +8,7 @@ from gateway.connection import Connection
 from gateway.pump import Pump
 
 _IDLE_SECONDS = 0.025
+_HELD_UP = 500  # milliseconds between two batches
 
 
 def wall_time() -> int:
@@ -20,7 +21,8 @@ class Acceptor:
         self._loop = asyncio.get_running_loop()
         # Set to whatever stopped the pump: a failed commit, or a broken invariant.
         self.failure: asyncio.Future[BaseException] = self._loop.create_future()
-        self._scheduled = False
+        self._scheduled = self._was_held_up = False
+        self._last_batch = wall_time()
         self._waiters: list[asyncio.Future[None]] = []
         self._timer = self._loop.call_later(_IDLE_SECONDS, self._on_timer)
 
@@ -36,8 +38,14 @@ class Acceptor:
     def run_batch(self) -> None:
         if self.failure.done():
             return
+        wall = wall_time()
+        # After a stall of the venue's own, read the sockets before calling anyone silent.
+        self._was_held_up = wall - self._last_batch > _HELD_UP and not self._was_held_up
+        self._last_batch = wall
+        if self._was_held_up:
+            self.pump.put_off_timers(wall)
         try:
-            more = self.pump.run(wall_time(), store_clock=bool(self._waiters))
+            more = self.pump.run(wall, store_clock=bool(self._waiters))
         except Exception as error:
             self.fail(error)
             return

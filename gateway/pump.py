@@ -60,6 +60,9 @@ class Pump:
     def connection_of(self, link: Link) -> Connection:
         return self._by_link[link]
 
+    def put_off_timers(self, wall: int) -> None:
+        self._timers_due = wall + _TIMERS_EVERY
+
     def run(self, wall: int, *, store_clock: bool = False) -> bool:
         """One batch. Says whether another should follow at once."""
         venue, queue = self.venue, self.venue.queue
@@ -71,7 +74,7 @@ class Pump:
         queue.work(_STEPS_PER_BATCH)
         self._read()
         if not wall < self._timers_due <= wall + _TIMERS_EVERY:
-            self._timers_due = wall + _TIMERS_EVERY
+            self.put_off_timers(wall)
             self._check_time()
         queue.drain()
         clock_is_due = not wall < self._clock_due <= wall + _STORE_CLOCK_EVERY

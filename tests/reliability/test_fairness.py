@@ -83,6 +83,7 @@ def test_a_big_close(rig):
 
 
 def test_a_big_mass_cancel_and_a_resend_of_it_in_pieces(rig):
+    """The cancel itself is one batch, however long. Only its delivery is spread out."""
     owner = owner_of(rig, lambda _: (1, 1, "1.00"))
     with modest_reader(rig, owner, Counter({"4": ORDERS})):
         owner.send("F", "11=ALL|7700=A|60=20190627-13:45:00|")

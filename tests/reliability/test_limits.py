@@ -1,5 +1,6 @@
 """Each limit at its shipped value where that is quick, in a real process with capped memory."""
 
+import os
 import resource
 import socket
 import struct
@@ -191,6 +192,22 @@ def test_a_jump_is_at_most_3660_days(capped):
     with pytest.raises(ApiError, match="at most 3660 days"):
         capped.api.advance(3660 * 86_400 + 1)
     assert capped.api.clock()["now"] == before
+
+
+def test_the_live_orders_of_a_session_fit_in_memory_and_survive_a_kill(serve):
+    limit = int(os.environ.get("LIVE_ORDERS", 2000))  # 200,000 as shipped
+    options = {"config": f"[limits]\nlive_orders = {limit}", "limits": CAPPED}
+    venue = serve(**options).ready()
+    client, accepted = venue.connect(), 0
+    for number in range(limit):
+        send(client, "D", order(f"N{number}", 1, 1, "1.00"))
+        if number % 1000 == 999:
+            accepted += sum(report[150] == "0" for report in client.drain())
+    assert accepted == limit
+    venue.kill()
+    client = serve(**options).ready().connect()
+    send(client, "D", order("OVER", 1, 1, "1.00"))
+    assert f"{limit} live orders" in client.receive()[58]
 
 
 def test_a_logon_must_come_in_time(small):

@@ -2,6 +2,7 @@
 
 import resource
 import signal
+import time
 from contextlib import suppress
 
 import pytest
@@ -83,6 +84,16 @@ def test_a_signal_logs_clients_out_and_exits_0(serve, number):
     assert "Traceback" not in venue.log
     assert {path.name for path in venue.data.iterdir()} == {"closebell.db", "lock"}
     assert serve().ready().dial(next_seq=polite.next_seq).logon()[34] == "3"
+
+
+def test_a_venue_that_was_held_up_does_not_blame_its_clients(serve):
+    venue = serve().ready()
+    client = venue.connect(heartbeat=1)
+    venue.signal(signal.SIGSTOP)
+    time.sleep(2.5)  # past the 2.4 s of silence that end a session
+    client.send("0")
+    venue.signal(signal.SIGCONT)
+    assert client.receive()[35] == "0"
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from engine.prices import DOLLAR
 from gateway.pump import Pump
 from gateway.store.history import OrderFilter
-from tests.reliability.broker import SERIES, Broker, BrokenPromise, audit, order
+from tests.reliability.broker import SERIES, BrokenPromise, Broker, audit, order
 from tests.reliability.rig import Crash, Rig, Socket
 
 SEEDS = int(os.environ.get("SIMULATIONS", 8))
