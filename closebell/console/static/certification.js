@@ -13,7 +13,7 @@ export function certification() {
   if (!run) return panel("Certification", null, pending(source));
   if (run.state === "idle") return howToStart();
   return [
-    panel("Certification", state(run.state), progress(run), run.step && step(run)),
+    panel("Certification", verdict(run), progress(run), run.step && step(run)),
     panel("Results", null, h("div.scroll", table(COLUMNS, run.cases, (each) => [
       each.suite,
       h("span", { title: each.name }, each.title || each.name),
@@ -22,6 +22,12 @@ export function certification() {
     ], (each) => ({ "aria-current": each.result === "running" || null })),
       run.not_run?.map(({ suite, why }) => note(h("b", suite), ` is not run: ${why}`)))),
   ];
+}
+
+function verdict(run) {
+  if (run.state !== "finished") return state(run.state);
+  return run.passed === run.total
+    ? state("passed", "Finished: all passed") : state("failed", "Finished: not all passed");
 }
 
 function howToStart() {
@@ -33,13 +39,14 @@ function howToStart() {
     h("p.muted", "Closebell is not affiliated with Cboe, and its certificate is not Cboe's.")));
 }
 
-function progress({ session, sessions, passed, failed, total, cases }) {
+function progress({ session, sessions, passed, failed, skipped, total, cases }) {
   const left = cases.filter((each) => ["pending", "running"].includes(each.result)).length;
   return [
     facts({
       Session: sessions?.join(", ") || session,
       Passed: `${passed} of ${total}`,
       Failed: failed,
+      Skipped: skipped,
       "To come": left,
     }),
     h("progress", { max: cases.length, value: cases.length - left, "aria-label": "Cases done" }),

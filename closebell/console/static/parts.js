@@ -8,7 +8,7 @@ import { to } from "./route.js";
 const SIGNS = { good: "●", busy: "◐", warn: "▲", bad: "✕", idle: "○", done: "✓" };
 const TONES = {
   good: "open booked new logged_on",
-  done: "filled passed accepted finished",
+  done: "filled passed accepted",
   busy: "queuing held stop running partially_filled elected queued",
   warn: "limit straddle logging_out corrected abandoned",
   bad: "halted rejected refused failed busted cancel_rejected replace_rejected",

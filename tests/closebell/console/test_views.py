@@ -202,3 +202,8 @@ def test_certification(page, own_venue):
     expect(cells(page, "Results", 3)).to_have_text(["Passed", "Failed", "Running"])
     expect(cells(page, "Results", 4).nth(1)).to_have_text(f"ClOrdID was {MARKUP}")
     expect(fact(panel(page, "Certification"), "Passed")).to_have_text("1 of 3")
+
+    cases[2]["result"] = "skipped"
+    venue.request("PUT", "/certification", run | {"state": "finished", "step": None})
+    expect(panel(page, "Certification")).to_contain_text("Finished: not all passed")
+    expect(fact(panel(page, "Certification"), "Skipped")).to_have_text("1")
