@@ -146,7 +146,7 @@ def main():
     parser.add_argument("--url", default=env("CLOSEBELL_URL", "http://127.0.0.1:8080"))
     parser.add_argument("--token", default=env("CLOSEBELL_TOKEN"))
     parser.add_argument("--fix-host", default=env("CLOSEBELL_FIX_HOST"), help="else the URL's")
-    parser.add_argument("--fix-port", default=env("CLOSEBELL_FIX_PORT"), help="else the venue says")
+    parser.add_argument("--fix-port", type=int, default=env("CLOSEBELL_FIX_PORT") or 0)
     parser.add_argument("--heartbeat", type=int, default=5)
     args = parser.parse_args()
     sessions = args.session or ["BROKER1"]

@@ -3,6 +3,7 @@
 import argparse
 import importlib.util
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -31,7 +32,10 @@ def main():
         running = stack.enter_context(subprocess.Popen(broker, env=environment))
         stack.callback(running.terminate)
         certify = [sys.executable, "-m", "closebell", "certify", *common, "--out", args.out]
-        return subprocess.call([*certify, "--timeout", "30"], env=environment)
+        with subprocess.Popen([*certify, "--timeout", "30"], env=environment) as certifying:
+            for stop in (signal.SIGINT, signal.SIGTERM):  # let it write its report
+                signal.signal(stop, lambda *_: certifying.terminate())
+            return certifying.wait()
 
 
 if __name__ == "__main__":

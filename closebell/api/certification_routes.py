@@ -75,7 +75,7 @@ class OrderView(Body):
 
 class View(Body):
     step: Id | None = Field(None, description="The step that asked; left out, it offers views")
-    orders: list[OrderView] = []
+    orders: list[OrderView] = Field(default_factory=list)
 
 
 @dataclass

@@ -45,15 +45,14 @@ class Asks:
         terms = (f"{fields.label(tag)} = {fields.shown(tag, value)}" for tag, value in own.items())
         return f"{what}, with {', '.join(terms)}" if own else what
 
-    def action(self, step: Step, order_ids: dict[str, str]) -> Json:
+    def action(self, step: Step, order_of: dict[str, str]) -> Json:
         """For a harness: a whole message but for its IDs and TransactTime."""
         body = _without_ids(requests.body(step, self._osi, ""))
         if label := _label_of_order(step):
             cl_ord_id, terms = self._id(label), self._terms[label]
             kept = _KEPT_BY_A_REPLACE if step.kind == "replace" else (54,)
-            order_id = next((key for key, value in order_ids.items() if value == cl_ord_id), None)
             body = requests.series_fields(self._osi) | {t: terms.get(t) for t in kept} | body
-            body |= {11 if step.kind == "status" else 41: cl_ord_id, 37: order_id}
+            body |= {11 if step.kind == "status" else 41: cl_ord_id, 37: order_of.get(cl_ord_id)}
         entries = [_without_ids(entry) for entry in requests.entries(step, self._osi, "")]
         return {
             "type": step.kind,
@@ -63,11 +62,11 @@ class Asks:
             "entries": [_as_json(entry) for entry in entries],
         }
 
-    def judge(self, step: Step, sent: Message, order_ids: dict[str, str]) -> None:
+    def judge(self, step: Step, sent: Message, order_of: dict[str, str]) -> None:
         wrong = fields.differences({35: REQUESTS[step.kind]}, sent)
         if not wrong:
             wrong = fields.differences(self._expected(step, sent), _plain(step.kind, sent))
-            wrong += self._wrong_target(step, sent, order_ids)
+            wrong += self._wrong_target(step, sent, order_of)
         if wrong:
             raise Failure("\n".join(["the client did not send what was asked for", *wrong]))
         tag = 299 if step.kind == "quote" else 11
@@ -101,11 +100,12 @@ class Asks:
         asked = _plain(step.kind, {tag: value for tag, value in own.items() if value is not None})
         return {tag: asked.get(tag) for tag in (*usual, *own)}
 
-    def _wrong_target(self, step: Step, sent: Message, order_ids: dict[str, str]) -> list[str]:
+    def _wrong_target(self, step: Step, sent: Message, order_of: dict[str, str]) -> list[str]:
         if label := _label_of_order(step):
-            tag = 11 if step.kind == "status" else 41
-            named = sent.get(tag) or order_ids.get(sent.get(37, ""))
-            return fields.differences({tag: self._id(label)}, {tag: named} if named else {})
+            tag, cl_ord_id = 11 if step.kind == "status" else 41, self._id(label)
+            by_order_id = tag not in sent and 37 in sent
+            wanted: Fields = {37: order_of.get(cl_ord_id)} if by_order_id else {tag: cl_ord_id}
+            return fields.differences(wanted, sent)
         if step.kind in ("order", "quote") and (osi := self._series_of(sent)) != self._osi:
             return [f"the series: expected {self._osi}, actual {osi}"]
         return []

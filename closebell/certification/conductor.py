@@ -94,8 +94,6 @@ def _examine(case: plan.Case, result: CaseResult, stage: Stage, progress: Progre
     began, result.result = time.monotonic(), "running"
     try:
         progress.publish()
-        result.venue_time = stage.prepare(case.script.clock)
-        result.series = stage.series
         Examiner(Floor(progress, result, case.by_role.values()), stage, case).play()
         result.result = "passed"
     except Failure as failure:

@@ -20,29 +20,37 @@ class Absent(Failure):
 
 
 class Examiner:
+    asks: Asks  # once the series is picked
+
     def __init__(self, floor: Floor, stage: Stage, case: Case) -> None:
         self.floor = floor
         self.client = floor.client
         self.stage = stage
         self.case = case
-        self.asks = Asks(floor.client, stage.series)
 
     def play(self) -> None:
         floor, steps = self.floor, self.case.script.steps
         floor.position = (1, len(steps))
+        # The venue's clock and market are left alone until there is a client to test.
+        self.stage.disarm()
         for transcript in floor.transcripts.values():
-            if transcript.away and not (
-                steps[0].kind == "logon" and transcript is self._of(steps[0])
-            ):
+            if transcript.away or (steps[0].kind == "logon" and transcript is self._of(steps[0])):
                 self._log_on(transcript)
+        floor.result.venue_time = self.stage.prepare(self.case.script.clock)
+        floor.result.series = self.stage.series
+        self.asks = Asks(self.client, self.stage.series)
+        floor.clear()
+        for transcript in floor.transcripts.values():
+            if transcript.away:
+                raise Failure(f"{transcript.session} lost its connection as the case began")
         for index, step in enumerate(steps, 1):
             floor.position = (index, len(steps))
-            self._play(step, self._of(step))
-        self.stage.disarm()
+            if (index, step.kind) != (1, "logon"):
+                self._play(step, self._of(step))
         text = "The client answers a TestRequest, and has sent nothing that it was not asked for"
         with floor.step(self.case.session, "check", text):
             for transcript in floor.transcripts.values():
-                if not transcript.away:
+                if not transcript.away:  # a case may end with a logout
                     floor.fence(transcript)
             floor.check_nothing_unasked()
 
@@ -88,7 +96,7 @@ class Examiner:
         if lost:
             self.client.fault(transcript.session, "lose_inbound", application_only=True)
         text = ". ".join(filter(None, (self.asks.instruction(step), step.say)))
-        action = self.asks.action(step, transcript.order_ids)
+        action = self.asks.action(step, transcript.order_of)
 
         def sent() -> Message | None:
             if step.kind != "status":
@@ -100,7 +108,7 @@ class Examiner:
             if lost:
                 floor.wait(lambda: "lose_inbound" not in transcript.state["faults"], missing)
             else:
-                self.asks.judge(step, floor.wait(sent, missing), transcript.order_ids)
+                self.asks.judge(step, floor.wait(sent, missing), transcript.order_of)
         if lost:
             self._recover_lost(step, transcript)
 
@@ -112,7 +120,7 @@ class Examiner:
             if transcript.requests:
                 raise Failure("the client sent the lost order again without PossDupFlag (43)")
             if resent := take(transcript.heard, {35: "D"}):
-                self.asks.judge(step, resent, transcript.order_ids)
+                self.asks.judge(step, resent, transcript.order_of)
             record.detail = "It resent the order" if resent else "It filled the gap"
 
     def _log_on(self, transcript: Transcript) -> None:
@@ -170,7 +178,7 @@ class Examiner:
     def _expect(self, step: Step, transcript: Transcript) -> None:
         floor, told = self.floor, transcript.told
         wanted = fields.describe(step.fields) or "no further report"
-        with floor.step(transcript.session, "venue", step.say or f"The venue sends {wanted}"):
+        with floor.step(transcript.session, "check", step.say or f"The venue has sent {wanted}"):
             expected = self.asks.bound(step.fields)
             if expected.get(43) == "Y" or expected.get(35) in ("2", "4"):  # these follow the client
                 floor.wait(lambda: take(told, expected), f"the venue was not led to send {wanted}")
@@ -189,6 +197,8 @@ class Examiner:
     def _compare(self, transcript: Transcript) -> None:
         """Only a harness that has offered its view is asked for it."""
         floor, progress, session = self.floor, self.floor.progress, transcript.session
+        if progress.view is None:
+            progress.publish()  # the answer has any offer made since
         if progress.view is None or not transcript.order_ids:
             return
         with floor.step(session, "check", "The client answers a TestRequest, so it has caught up"):

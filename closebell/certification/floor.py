@@ -26,6 +26,10 @@ class Floor:
         self.transcripts = {session: Transcript(self.client, session) for session in sessions}
         self.position = (1, 1)  # the step's place in its case
 
+    def clear(self) -> None:
+        """Forgets the messages so far, such as the expiry of what an earlier case left."""
+        self.transcripts = {name: Transcript(self.client, name) for name in self.transcripts}
+
     @contextmanager
     def step(
         self, session: str, actor: str, text: str, action: Json | None = None, extra: float = 0
@@ -87,7 +91,9 @@ class Floor:
         for transcript in self.transcripts.values():
             for message in transcript.requests:
                 if message[35] != "H":  # a client may ask for a status whenever it likes
-                    told = {tag: message[tag] for tag in (35, 34, 11, 117) if tag in message}
+                    told: Message = {
+                        tag: message[tag] for tag in (35, 34, 11, 117) if tag in message
+                    }
                     what = fields.describe(told)
                     raise Failure(f"the client sent a message that no step asked for: {what}")
             transcript.requests.clear()

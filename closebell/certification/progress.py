@@ -29,7 +29,8 @@ class Progress:
         self._steps += 1
         self.step = {"id": f"{self.run.id}-{self._steps}", **step}
         self._began, self._prompted = time.monotonic(), False
-        self.publish()
+        if step["action"]:  # any other step is over at once, or is published as it waits
+            self.publish()
 
     def keep_waiting(self) -> None:
         now = time.monotonic()
@@ -37,7 +38,7 @@ class Progress:
             self._prompted = True
             prompt = f"{self.step['session']}: {self.step['instruction']}"
             typer.secho(f"  ..  {printable(prompt)}", fg="cyan" if self.step["action"] else None)
-        if now - self._published > _REPORT_EVERY:
+        if self._published < self._began or now - self._published > _REPORT_EVERY:
             self.publish()
 
     def end_case(self, case: CaseResult) -> None:

@@ -40,7 +40,7 @@ def write(run: Run, out: Path) -> Path:
     contents = (
         html(run).encode(),
         junit.xml("closebell certify", tests),
-        json.dumps(as_json(run), indent=1).encode(),
+        json.dumps(as_json(run)).encode(),
     )
     for name, content in zip(_FILES, contents, strict=True):
         try:

@@ -43,7 +43,6 @@ class Stage:
         """Gives the venue's time, with `series` empty, and open if the time of day allows."""
         client = self.client
         client.set_speed(0)
-        self.disarm()
         self._calm()
         today = self._move_to(start, fresh_day=bool(self.series) and self._has_orders(self.series))
         if not (self.series and self._is_usable(self.series, today)):

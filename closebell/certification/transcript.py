@@ -25,6 +25,7 @@ class Transcript:
         self.heard: list[Message] = []  # its admin messages, and what it has resent
         self.told: list[Message] = []  # all that the venue sent
         self.order_ids: dict[str, str] = {}  # reported in this case, with the latest ClOrdID
+        self.order_of: dict[str, str] = {}  # the OrderID of every ClOrdID that they have had
         self._request_ids: set[str | None] = set()
         latest = self._page(limit=1)
         self._after = latest[-1]["id"] if latest else 0
@@ -50,9 +51,9 @@ class Transcript:
         logons = [each for each in self._page() if each["msg_type"] == "A"]
         return [{**each, "session": self.session} for each in logons[-2:]]
 
-    def _page(self, **query: object) -> list[Json]:
+    def _page(self, limit: int | None = None) -> list[Json]:
         path = f"/sessions/{self.session}/messages"
-        return list(self.client.request("GET", path, **query)["messages"])
+        return list(self.client.request("GET", path, limit=limit)["messages"])
 
     def _from_client(self, message: Message) -> None:
         kind, request_id = message.get(35), message.get(11) or message.get(117)
@@ -79,4 +80,5 @@ class Transcript:
             raise Failure(f"the venue logged the client out: {message.get(58)}")
         if kind == "8" and message[37] != "NONE":
             self.order_ids[message[37]] = message.get(11, "")
+            self.order_of[message.get(11, "")] = message[37]
         self.told.append(message)

@@ -12,6 +12,12 @@ from closebell.errors import InputError
 _LONGEST_TIMEOUT = 86_400
 
 
+def _interrupt(*_: object) -> None:
+    """The venue is then put back and the report written, which only another Ctrl-C cuts short."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def certify(
     session: Annotated[
         list[str],
@@ -43,8 +49,8 @@ def certify(
     from closebell.certification import conductor
     from closebell.client import Client
 
-    # Being stopped is like Ctrl-C: the venue is put back and the report is written.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
     with Client(url if "://" in url else f"http://{url}", os.getenv("CLOSEBELL_TOKEN")) as client:
         run = conductor.certify(
             client, session, out, suites=suite or (), names=case or (), timeout=timeout

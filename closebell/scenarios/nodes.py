@@ -50,6 +50,8 @@ def _syntax_mistake(error: yaml.MarkedYAMLError, text: str) -> Mistake:
     hint = ""
     if "\t" in source:
         hint = "; use spaces, not tabs"
+    elif source.startswith("```"):
+        hint = "; remove the lines of backticks that Markdown puts round it"
     elif unclosed or "mapping values" in (error.problem or ""):
         hint = "; close each bracket, and put quotes round a value that has : , [ or { in it"
     return Mistake(line + 1, f"is not valid YAML: {error.problem}{hint}")

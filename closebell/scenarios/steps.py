@@ -71,12 +71,14 @@ _SETTINGS: dict[str, tuple[type[BaseModel], str]] = {
     "expect_series": (_SeriesState, "state"),
     "compare": (bodies.Body, ""),
 }
+_CASE_SETTINGS: dict[str, type[BaseModel]] = {"expect_client": _Patience, "order": _Loss}
 _KINDS = (*REQUESTS, "send", "expect", "expect_client", *_SETTINGS)
 _LONE_FIELD = {"cancel": "origclordid", "status": "clordid", "mass_cancel": "masscancelinst"}
 _COMMON = ("session", "series", "say")
 _CASES_ONLY = ("expect_client", "compare")
 # The runner fences with a TestRequest, which these would swallow, and it checks no checksum.
 _FAULTS_FOR_CASES = ("lose_inbound", "mute", "garble", "logout", "test_request")
+_EXPECT_TAKES = "expect needs fields, as in {ExecType: fill}, or the word nothing"
 _MARKET = re.compile(r"(\S+)\s*[xX]\s*(\S+)")
 
 
@@ -149,6 +151,8 @@ def _pairs(kind: str, body: Node | None) -> Pairs:
             }
         if lone := _SETTINGS[kind][1] if kind in _SETTINGS else _LONE_FIELD.get(kind):
             return {lone: (body, body)}
+        if kind == "expect":
+            raise Mistake(body, _EXPECT_TAKES)
     return nodes.pairs_of(body, kind)
 
 
@@ -192,7 +196,7 @@ def _read_settings(step: Step, pairs: Pairs, model: type[BaseModel]) -> None:
 
 
 def _read_message(step: Step, pairs: Pairs, case: bool) -> None:
-    model = {"expect_client": _Patience, "order": _Loss}.get(step.kind)
+    model = _CASE_SETTINGS.get(step.kind)
     if case and model:
         _read_settings(step, {k: pairs.pop(k) for k in model.model_fields if k in pairs}, model)
     if step.kind == "quote" and "entries" in pairs:
@@ -208,6 +212,6 @@ def _read_message(step: Step, pairs: Pairs, case: bool) -> None:
         if tag not in step.fields or (tag == fields.MSG_TYPE and not step.fields[tag]):
             raise Mistake(step.line, f"{step.kind} needs {fields.label(tag)}")
     if step.kind == "expect" and not step.fields:
-        raise Mistake(step.line, "expect needs fields, as in {ExecType: fill}, or the word nothing")
+        raise Mistake(step.line, _EXPECT_TAKES)
     if step.kind == "expect_nothing" and step.fields:
         raise Mistake(step.line, "expect: nothing takes no fields")

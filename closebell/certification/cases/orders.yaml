@@ -161,7 +161,7 @@ title: Cancels all its orders with one message
 steps:
   - order: {ClOrdID: A, Side: buy, OrderQty: 5, Price: 1.00}
   - order: {ClOrdID: B, Side: sell, OrderQty: 5, Price: 1.20}
-  - mass_cancel: {MassCancelInst: AM, Symbol: absent}
+  - mass_cancel: {MassCancelInst: AM}
   - expect: {ExecType: cancelled, OrigClOrdID: A}
   - expect: {ExecType: cancelled, OrigClOrdID: B}
   - compare

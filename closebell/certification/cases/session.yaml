@@ -110,8 +110,10 @@ title: Waits for a slow acknowledgement without sending the order again
 roles: [order, bulk]
 steps:
   - house: {side: sell, quantity: 5, price: 1.10}
-  - fault: {kind: delay, ms: 1500}
+  - fault: {kind: mute, seconds: 600}
   - order: {ClOrdID: A, Side: buy, OrderQty: 5, Price: 1.10}
+  - fault: {kind: mute, seconds: 1.5}
+    say: The venue holds the acknowledgement back for 1.5 s
   - expect: {ExecType: fill, ClOrdID: A}
   - compare
 ---
