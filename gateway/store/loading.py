@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from msgspec import Struct
 
@@ -74,5 +74,5 @@ def batches(
 
 def _images(database: sqlite3.Connection, table: str, kind: type[T]) -> dict[str, T]:
     """Each key is sealed with its record too, as nothing checks the column."""
-    keyed = tuple[str, kind]  # type: ignore[valid-type]
+    keyed: Any = tuple[str, kind]  # type: ignore[valid-type]
     return dict(unseal(image, keyed) for _, image in database.execute(f"SELECT * FROM {table}"))
