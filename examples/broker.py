@@ -100,7 +100,7 @@ class Broker(fix.Application):
         else:
             for entry in entries:
                 message.addGroup(filled(fix.Group(295, 55), entry))
-        self.session(name).send(message)
+        self.session(name).send(message)  # while logged out, QuickFIX keeps it for a resend
 
 
 def sender(session):

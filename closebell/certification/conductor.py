@@ -16,7 +16,7 @@ from closebell.certification.floor import Floor
 from closebell.certification.progress import Progress
 from closebell.certification.results import CaseResult, Run
 from closebell.certification.stage import Stage
-from closebell.client import ApiError, Client
+from closebell.client import ApiError, Client, Json
 from closebell.errors import InputError
 from closebell.scenarios.junit import Result
 from closebell.scenarios.script import Failure
@@ -35,9 +35,7 @@ def certify(
 ) -> Run:
     chosen, sessions = plan.choose(suites, names), list(dict.fromkeys(sessions))
     try:
-        venue = client.request("GET", "/venue")
-        if not (isinstance(venue, dict) and "comp_id" in venue):
-            raise InputError(f"what answers at {client.url} is not a Closebell venue")
+        venue = _about_venue(client)
         states = [client.session(name) for name in sessions]
         facts = [{key: state[key] for key in _SESSION_FACTS} for state in states]
         cases, not_run = plan.cast(chosen, facts, insist=bool(suites or names))
@@ -56,12 +54,28 @@ def certify(
         raise InputError(f"{error}{hints.get(error.status, '')}") from None
     reports.remove(out)  # if this run is killed, an older verdict must not stand in for it
     _announce(run, venue["fix_port"], stage)
-    _conduct(cases, stage, progress)
-    _sum_up(run, reports.write(run, out))
+    stopped = _conduct(cases, stage, progress)
+    report = reports.write(run, out)
+    if stopped:
+        typer.echo(f"\nNot finished: {stopped}")
+    _sum_up(run, report)
     return run
 
 
-def _conduct(cases: Sequence[plan.Case], stage: Stage, progress: Progress) -> None:
+def _about_venue(client: Client) -> Json:
+    venue = None
+    try:
+        venue = client.request("GET", "/venue")
+    except ApiError as error:
+        if error.status != 404:
+            raise
+    if not (isinstance(venue, dict) and "comp_id" in venue):
+        raise InputError(f"--url: what answers at {client.url} is not a Closebell venue")
+    return venue
+
+
+def _conduct(cases: Sequence[plan.Case], stage: Stage, progress: Progress) -> str:
+    """Gives why the run stopped early, if it did."""
     run, began, stopped = progress.run, time.monotonic(), ""
     absent: set[str] = set()
     try:
@@ -75,18 +89,19 @@ def _conduct(cases: Sequence[plan.Case], stage: Stage, progress: Progress) -> No
         stopped = "the run was interrupted"
     except ApiError as error:
         stopped = f"the run stopped: {error}"
+    except BrokenPipeError:
+        stopped = "the run's output was closed"
     for result in run.cases:
         if result.result in ("pending", "running"):
             _end(result, "skipped", stopped)
     run.seconds = round(time.monotonic() - began, 3)
-    if stopped:
-        typer.echo(f"\n{stopped[0].upper()}{stopped[1:]}")
     with suppress(ApiError):  # the venue may be gone, and the reports are still owed
         progress.publish()  # refused if another run has taken over, whose stage is not ours
         try:
             stage.restore()
         finally:
             progress.publish("abandoned" if stopped else "finished")
+    return stopped
 
 
 def _examine(case: plan.Case, result: CaseResult, stage: Stage, progress: Progress) -> set[str]:

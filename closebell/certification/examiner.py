@@ -137,6 +137,7 @@ class Examiner:
             except Timeout as timeout:
                 raise Absent(session, f"{timeout}{self._latest_refusal()}") from None
             transcript.away = False
+            floor.fence(transcript)  # the client may not have read the venue's Logon yet
 
     def _resume(self, transcript: Transcript) -> None:
         floor, session = self.floor, transcript.session

@@ -78,7 +78,7 @@ class Floor:
             if take_all(transcript.heard, {35: "2"}) or take_all(transcript.heard, {35: "4"}):
                 self.client.fault(transcript.session, "test_request")
             echoed = {each.get(112) for each in transcript.heard if each[35] == "0"}
-            return bool(asked & echoed) and not transcript.state["awaiting_resend"]
+            return bool(asked & echoed)
 
         self.poll()
         for earlier in ("2", "4"):
@@ -86,6 +86,9 @@ class Floor:
         take_all(transcript.told, {35: "1"})
         self.client.fault(transcript.session, "test_request")
         self.wait(answered, "the client did not answer a TestRequest with its TestReqID (112)")
+        # That answer may itself have shown the venue a gap, which only a later look can tell.
+        unfilled = "the client did not fill the gap that the venue's ResendRequest names"
+        self.wait(lambda: not transcript.state["awaiting_resend"], unfilled)
 
     def check_nothing_unasked(self) -> None:
         for transcript in self.transcripts.values():

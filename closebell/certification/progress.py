@@ -7,7 +7,7 @@ import typer
 
 from closebell.certification.results import CaseResult, Run
 from closebell.client import Client, Json
-from closebell.scenarios.junit import printable
+from closebell.scenarios.printing import for_terminal
 
 _REPORT_EVERY = 2  # seconds; the venue takes a long silence to mean that certify has died
 _PROMPT_AFTER = 0.5  # a harness is quicker than this, and needs no prompt
@@ -37,7 +37,7 @@ class Progress:
         if self.step and not self._prompted and now - self._began > _PROMPT_AFTER:
             self._prompted = True
             prompt = f"{self.step['session']}: {self.step['instruction']}"
-            typer.secho(f"  ..  {printable(prompt)}", fg="cyan" if self.step["action"] else None)
+            typer.secho(f"  ..  {for_terminal(prompt)}", fg="cyan" if self.step["action"] else None)
         if self._published < self._began or now - self._published > _REPORT_EVERY:
             self.publish()
 
@@ -45,10 +45,10 @@ class Progress:
         self.step = None
         word, colour = _VERDICTS[case.result]
         done = sum(each.result in _VERDICTS for each in self.run.cases)
-        about = printable(f"{case.suite}/{case.name}: {case.title}")
+        about = for_terminal(f"{case.suite}/{case.name}: {case.title}")
         typer.echo(f"{typer.style(word, fg=colour)}  {done:2}/{len(self.run.cases)}  {about}")
         if case.result == "failed":
-            typer.echo(indent(printable(case.detail), " " * 6))
+            typer.echo(indent(for_terminal(case.detail), " " * 6))
 
     def publish(self, state: str = "running") -> None:
         run, sessions = self.run, [each["comp_id"] for each in self.run.sessions]

@@ -11,6 +11,7 @@ from closebell.certification.results import Run
 from closebell.client import Json
 from closebell.errors import InputError
 from closebell.scenarios import junit
+from closebell.scenarios.printing import printable
 
 _FILES = ("report.html", "junit.xml", "report.json")
 # What a message's one-line summary shows, in this order.
@@ -70,7 +71,7 @@ def html(run: Run) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"printable": junit.printable, "gist": _gist}
+    pages.filters |= {"printable": printable, "gist": _gist}
     names = dict.fromkeys(case.suite for case in run.cases)
     suites = {name: [case for case in run.cases if case.suite == name] for name in names}
     return pages.get_template("report.html").render(run=run, suites=suites)

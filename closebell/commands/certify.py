@@ -45,6 +45,8 @@ def certify(
     """Put your FIX client through a certification. Exits with 1 unless every case passes."""
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise InputError(f"--timeout: expected seconds, above 0 and up to {_LONGEST_TIMEOUT}")
+    if not all(session):
+        raise InputError("--session: expected a SenderCompID, such as BROKER1")
 
     from closebell.certification import conductor
     from closebell.client import Client

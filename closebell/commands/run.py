@@ -23,6 +23,7 @@ def run(
 
     from closebell.scenarios import junit as results
     from closebell.scenarios import loading, runner
+    from closebell.scenarios.printing import for_terminal
 
     paths = loading.find(files or [shipped.ROOT / "scenarios"])
     scripts = [script for path in paths for script in loading.load(path)]
@@ -33,10 +34,10 @@ def run(
         tests.append(test)
         passed, rule = test.result == "passed", f" [{script.rule}]" if script.rule else ""
         verdict = typer.style("PASS", fg="green") if passed else typer.style("FAIL", fg="red")
-        about = results.printable(f"{test.suite}/{test.name}: {script.title}{rule}")
+        about = for_terminal(f"{test.suite}/{test.name}: {script.title}{rule}")
         typer.echo(f"{verdict}  {about}")
         if not passed:
-            typer.echo(indent(results.printable(test.detail), " " * 6))
+            typer.echo(indent(for_terminal(test.detail), " " * 6))
     failed = sum(test.result != "passed" for test in tests)
     typer.echo(f"\n{len(tests) - failed} passed, {failed} failed")
     if junit:

@@ -1,14 +1,13 @@
 """JUnit XML, as CI servers read it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 from xml.etree import ElementTree
 
-Result = Literal["pending", "running", "passed", "failed", "skipped"]
+from closebell.scenarios.printing import printable
 
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+Result = Literal["pending", "running", "passed", "failed", "skipped"]
 
 
 @dataclass
@@ -18,11 +17,6 @@ class Test:
     result: Result
     detail: str
     seconds: float
-
-
-def printable(text: str) -> str:
-    """Safe for XML and for a terminal, whatever bytes a client has sent."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\x01", "|"))
 
 
 def xml(name: str, tests: Sequence[Test]) -> bytes:

@@ -117,7 +117,7 @@ class FlawedClient:
         match message[35]:
             case "1" if self.flaw != "answers no TestRequest":
                 self.send("0", {112: "OK" if self.flaw == "echoes no TestReqID" else message[112]})
-            case "2":
+            case "2" if self.flaw != "answers no ResendRequest":
                 self.resend(int(message[7]))
             case "4":
                 self.next_in = int(message[36])

@@ -14,6 +14,7 @@ FLAWS = [
     ("answers no TestRequest", "test-request", "timed out: the client did not send MsgType Heart"),
     ("echoes no TestReqID", "test-request", "timed out: the client did not answer a TestRequest"),
     ("resends orders as new", "reconnect-sends-nothing-twice", "no step asked for: MsgType NewOrd"),
+    ("answers no ResendRequest", "lost-order", "timed out: the client did not fill the gap"),
     ("resends without PossDupFlag", "lost-order", "again without PossDupFlag"),
     (
         "counts a duplicate fill twice",

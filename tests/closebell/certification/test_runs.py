@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from closebell import ApiError, Venue
+from closebell import ApiError, Client, Venue
 from closebell.api import certification_routes
 from closebell.certification import plan
 from closebell.certification.conductor import certify
@@ -78,6 +78,11 @@ def test_bad_usage_is_refused_and_keeps_the_last_report(venue, tmp_path, session
         certify(venue, sessions, tmp_path, **options)
     assert why in str(refusal.value)
     assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+def test_a_url_that_is_not_the_venues_is_bad_usage(venue, tmp_path):
+    with Client(f"{venue.url}/elsewhere") as client, pytest.raises(InputError, match="not a Clos"):
+        certify(client, ["BROKER1"], tmp_path)
 
 
 def test_a_venue_in_use_keeps_its_numbers_its_gtc_orders_and_its_pace(venue_with, tmp_path):

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -11,9 +12,9 @@ RESTING = "- order: {ClOrdID: A, Side: buy, OrderQty: 5, Price: 1.10}\n"
 FILLED = RESTING + "- house: {side: sell, quantity: 5, price: 1.10}\n"
 
 
-def run(*arguments):
+def run(*arguments, **variables):
     command = [sys.executable, "-m", "closebell", "run", *arguments]
-    return subprocess.run(command, capture_output=True, text=True)
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
 
 
 @pytest.fixture
@@ -58,6 +59,11 @@ def test_a_mistake_exits_with_2_before_anything_is_played(tmp_path):
     done = run(tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert "b.yaml, line 1: hlat is not a step" in done.stderr
+
+
+def test_a_title_that_the_terminal_cannot_show_is_spelt_out(tmp_path):
+    (tmp_path / "a.yaml").write_text("title: \u65e5\nsteps: [halt]\n", encoding="utf-8")
+    assert "a: \\u65e5\n" in run(tmp_path, PYTHONIOENCODING="cp1252").stdout
 
 
 def test_a_configured_data_folder_is_not_touched(tmp_path):
@@ -109,6 +115,7 @@ def test_a_wrong_expectation_fails_at_its_line(play, steps, line, why):
         "- send: {MsgType: 0, MsgSeqNum: 1}\n- expect: {MsgType: Logout, Text: too low}\n",
         "- fault: duplicate\n" + RESTING + "- expect: {43: absent}\n- expect: {43: Y}\n",
         "- fault: gap\n" + RESTING + "- send: {35: 2, 7: 1, 16: 0}\n- expect: {150: 0, 43: Y}\n",
+        "- fault: {kind: delay, ms: 50}\n" + RESTING + "- expect: {ExecType: accepted}\n",
         "- fault: reject_next\n" + RESTING + "- expect: {ExecType: rejected}\n",
         "- logon\n- logout\n- logon: resume\n" + RESTING + "- expect: {150: 0}\n",
         "- clock: election\n" + RESTING + "- expect: {TransactTime: '20190627-19:57:00.000'}\n",

@@ -1,0 +1,17 @@
+"""Makes text from a client or a file safe to show."""
+
+import re
+import sys
+
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Safe for XML and for a terminal, whatever bytes a client has sent."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\x01", "|"))
+
+
+def for_terminal(text: str) -> str:
+    """Printable, and with whatever the terminal's code page lacks spelt out."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
