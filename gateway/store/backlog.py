@@ -5,7 +5,8 @@ it are written many batches at a time, when an order that changed ten times is o
 """
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from engine.orders import Order
 from engine.series import ClassState, SeriesImage
@@ -13,12 +14,13 @@ from gateway.store.records import Counters, Facts, Numbers, Page, Trade, seal
 
 _MAX_BATCHES = 512
 _MAX_BYTES = 4 * 2**20
+_ROWS_AT_A_TIME = 64
 
-_PUT_ORDER = """
-INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, :last, :run) ON CONFLICT (id) DO UPDATE SET
+_UPDATE_ORDER = """ON CONFLICT (id) DO UPDATE SET
     cl_ord_id = excluded.cl_ord_id, state = excluded.state, image = excluded.image,
-    last_batch = excluded.last_batch, batches = batches || excluded.batches
-"""
+    last_batch = excluded.last_batch, batches = batches || excluded.batches"""
+
+Row = tuple[object, ...]
 
 
 class Backlog:
@@ -57,30 +59,44 @@ class Backlog:
 
     def write(self, database: sqlite3.Connection) -> None:
         """Inside the caller's transaction."""
-        last, many = self.last_batch, database.executemany
-        # These two are the same in every row, and binding a value costs more than parsing it once.
-        put_order = _PUT_ORDER.replace(":last", str(last))
-        many(
-            put_order.replace(":run", f"'{self.indexed + 1}-{last} '"),
-            [
-                (id_, terms.session, o.cl_ord_id, terms.osi, o.state, +terms.quote, seal(o))
-                for id_, o in self.orders.items()
-                for terms in (o.terms,)
-            ],
-        )
-        many("INSERT OR REPLACE INTO answers VALUES (?, ?)", self.answers.items())
-        trades = [(id_, trade.osi, seal(trade), last) for id_, trade in self.trades.items()]
-        many("INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?)", trades)
+        last = self.last_batch
+        orders: list[object] = []
+        for order in self.orders.values():
+            terms = order.terms
+            named = (order.id, terms.session, order.cl_ord_id, terms.osi)
+            orders += (*named, order.state, +terms.quote, seal(order))
+        # What is the same in every row is written into the statement, rather than bound.
+        row = f"(?, ?, ?, ?, ?, ?, ?, {last}, '{self.indexed + 1}-{last} ')"
+        _insert(database, f"INSERT INTO orders VALUES {{}} {_UPDATE_ORDER}", row, orders)
+        _put(database, "answers", "(?, ?)", self.answers.items())
+        trades = ((trade.id, trade.osi, seal(trade)) for trade in self.trades.values())
+        _put(database, "trades", f"(?, ?, ?, {last})", trades)
+        _put(database, "pages", "(?, ?, ?, ?, ?)", self.pages)
         listed = {osi: image for osi, image in self.series.items() if image}
-        many("DELETE FROM series WHERE osi = ?", [(osi,) for osi in self.series.keys() - listed])
-        _put(database, "series", listed)
-        _put(database, "classes", self.classes)
-        _put(database, "sessions", self.numbers)
-        many("INSERT INTO pages VALUES (?, ?, ?, ?, ?)", self.pages)
-        meta = [("indexed", seal(last)), ("counters", seal(self.counters))]
-        many("INSERT OR REPLACE INTO meta VALUES (?, ?)", meta)
+        delisted = [(osi,) for osi in self.series.keys() - listed]
+        database.executemany("DELETE FROM series WHERE osi = ?", delisted)
+        _put(database, "series", "(?, ?)", _keyed(listed))
+        _put(database, "classes", "(?, ?)", _keyed(self.classes))
+        _put(database, "sessions", "(?, ?)", _keyed(self.numbers))
+        meta = {"indexed": seal(last), "counters": seal(self.counters)}
+        _put(database, "meta", "(?, ?)", meta.items())
 
 
-def _put(database: sqlite3.Connection, table: str, records: Mapping[str, object]) -> None:
-    rows = [(key, seal((key, record))) for key, record in records.items()]
-    database.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", rows)
+def _keyed(records: Mapping[str, object]) -> Iterator[Row]:
+    return ((key, seal((key, record))) for key, record in records.items())
+
+
+def _put(database: sqlite3.Connection, table: str, row: str, rows: Iterable[Row]) -> None:
+    values = list(chain.from_iterable(rows))
+    _insert(database, f"INSERT OR REPLACE INTO {table} VALUES {{}}", row, values)
+
+
+def _insert(database: sqlite3.Connection, insert: str, row: str, values: list[object]) -> None:
+    """Many rows to a statement, which takes half the time of one each."""
+    width = row.count("?")
+    step = width * _ROWS_AT_A_TIME
+    whole = len(values) - len(values) % step
+    for rows, start, end in ((_ROWS_AT_A_TIME, 0, whole), (1, whole, len(values))):
+        if start < end:
+            chunks = (values[at : at + rows * width] for at in range(start, end, rows * width))
+            database.executemany(insert.format(", ".join([row] * rows)), chunks)

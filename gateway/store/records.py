@@ -75,10 +75,11 @@ class Page(Struct, array_like=True):
 _encode = msgspec.msgpack.Encoder().encode
 
 
-def seal(record: object) -> bytes:
+def seal(record: object) -> bytearray:
     """SQLite does not notice a changed byte inside a value, so each one carries a checksum."""
-    data = _encode(record)
-    return data + crc32(data).to_bytes(4)
+    data = bytearray(_encode(record))  # which the sqlite3 module binds faster than bytes
+    data += crc32(data).to_bytes(4)
+    return data
 
 
 def unseal(blob: object, kind: type[T]) -> T:
