@@ -1,6 +1,7 @@
 """The thin asyncio shell around the pump: sockets, the wall clock, and waiting."""
 
 import asyncio
+import os
 import time
 from typing import cast
 
@@ -8,6 +9,9 @@ from gateway.connection import Connection
 from gateway.pump import Pump
 
 _IDLE_SECONDS = 0.025
+# After a client's message the loop polls for this many seconds before it sleeps. Waking a sleeping
+# core costs more than an order does, and a client that waits for each answer is soon back.
+_POLL_SECONDS = 0.0005 if (os.cpu_count() or 1) > 1 else 0
 _HELD_UP = 500  # milliseconds between two batches
 
 
@@ -23,6 +27,7 @@ class Acceptor:
         self.failure: asyncio.Future[BaseException] = self._loop.create_future()
         self._scheduled = self._was_held_up = False
         self._last_batch = wall_time()
+        self._poll_until = 0.0  # zero while it is not polling
         self._waiters: list[asyncio.Future[None]] = []
         self._timer = self._loop.call_later(_IDLE_SECONDS, self._on_timer)
 
@@ -34,6 +39,12 @@ class Acceptor:
         if not self._scheduled:
             self._scheduled = True
             self._loop.call_soon(self._on_wake)
+
+    def received(self) -> None:
+        self.wake()
+        if not self._poll_until:
+            self._loop.call_soon(self._poll)
+        self._poll_until = time.perf_counter() + _POLL_SECONDS
 
     def run_batch(self) -> None:
         if self.failure.done():
@@ -99,6 +110,12 @@ class Acceptor:
         self._scheduled = False
         self.run_batch()
 
+    def _poll(self) -> None:
+        if time.perf_counter() < self._poll_until:
+            self._loop.call_soon(self._poll)  # with a callback ready, the loop does not block
+        else:
+            self._poll_until = 0.0
+
     def _on_timer(self) -> None:
         self._timer = self._loop.call_later(_IDLE_SECONDS, self._on_timer)
         self.wake()
@@ -126,7 +143,7 @@ class _Protocol(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._pump.received(self._connection, data)
-        self._acceptor.wake()
+        self._acceptor.received()
 
     def resume_writing(self) -> None:
         self._pump.attend(self._connection)

@@ -8,7 +8,7 @@ from gateway.session.link import Link
 from gateway.venue import Venue
 
 # Each bounds how long a batch takes, and so how long any other client waits for its turn.
-_MESSAGES_PER_CONNECTION = 512
+_MESSAGES_PER_CONNECTION = 256
 _STEPS_PER_BATCH = 1000
 _TIMERS_EVERY = 20  # milliseconds
 _STORE_CLOCK_EVERY = 1000

@@ -26,9 +26,9 @@ class Oversized(Struct, frozen=True):
 
 
 def trailer(data: bytes) -> bytes:
-    # Adler-32's low half is one plus the sum of the bytes, until that passes 65,520.
+    # Adler-32's low half is the sum of the bytes, until that passes 65,520.
     if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
-        return _TRAILERS[(adler32(data) - 1) & 255]
+        return _TRAILERS[adler32(data, 0) & 255]
     return _TRAILERS[sum(data) & 255]
 
 

@@ -66,7 +66,9 @@ class Conversation:
         session, fields = self.session, message.fields
         if session.faults.lose_inbound and session.faults.loses(frame):
             return
-        number = logon.seq_num(fields)
+        number: int | None = session.next_in
+        if fields.get(tags.MSG_SEQ_NUM) != str(number):
+            number = logon.seq_num(fields)
         if number is None or not self._header_is_sound(message, number):
             session.page().received.append(message.logged)
             if number is None:

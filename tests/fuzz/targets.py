@@ -78,22 +78,31 @@ def framer(data):
             Validator(DICTIONARY).validate(frame)
 
 
-def trained(lines, ignore_unknown_tags=False):
-    """A parser that has seen these often enough to take them on its fast path."""
+def trained(lines, ignore_unknown_tags=False, *, constants=True):
+    """A parser that has seen these often enough to take them on its fast path.
+
+    Without `constants` it is as after many changes, and checks every value by its pattern.
+    """
     parser = Parser(DICTIONARY, ignore_unknown_tags)
+    if not constants:
+        parser._compiles = 10**6
     for line in lines:
         for _ in range(5):
             parser.parse(completed(line))
     return parser
 
 
-_PARSERS = {ignore: trained(map(str.encode, SAMPLES), ignore) for ignore in (False, True)}
+_PARSERS = [
+    (ignore, trained(map(str.encode, SAMPLES), ignore, constants=constants))
+    for ignore in (False, True)
+    for constants in (False, True)
+]
 
 
 def validator(data):
     """The parser and the validator agree, and a Reject's text can go into a FIX field."""
     frame = completed(data)
-    for ignore, parser in _PARSERS.items():
+    for ignore, parser in _PARSERS:
         message = Validator(DICTIONARY, ignore).validate(frame)
         assert parser.parse(frame) == message
         if isinstance(message, Message) and message.problem:

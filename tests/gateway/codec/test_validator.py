@@ -86,11 +86,16 @@ def test_ignoring_unknown_tags_drops_only_those():
 
 def test_a_familiar_message_takes_the_fast_path_and_a_bad_value_leaves_it():
     order = SAMPLES[0].encode()
-    parser = trained([order])
+    parser = trained([order, order.replace(b"38=10", b"38=11")])
     expected = validate(SAMPLES[0].replace("38=10", "38=7"))
     with patch.object(Validator, "validate", side_effect=AssertionError("the slow path")):
         assert parser.parse(completed(order.replace(b"38=10", b"38=7"))) == expected
     assert parser.parse(completed(order.replace(b"38=10", b"38=1_0"))).problem.reason == 6
+
+
+def test_a_value_that_has_never_changed_still_may():
+    order = SAMPLES[0].encode()
+    assert trained([order]).parse(completed(order.replace(b"38=10", b"38=7"))).fields[38] == "7"
 
 
 def test_one_type_is_not_taken_for_another_with_the_same_tags():
