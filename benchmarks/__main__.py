@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-from benchmarks import comparison, scaling, startup, workloads
+from benchmarks import comparison, console, scaling, startup, workloads
 from benchmarks.options import Options
 
 BENCHMARKS = {
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "election": scaling.election,
     "opening": scaling.opening,
     "growth": scaling.growth,
+    "console": console.console,
     "start": startup.start,
     "series-file": startup.series_file,
 }

@@ -27,7 +27,7 @@ def deep_book(options: Options) -> None:
         figures.show("memory for each live order", [(resident(large) - empty) / sizes[1]], "bytes")
         live = [list(range(size)) for size in sizes]
         rounds = [
-            [_churn(client, ids, batch, run) for client, ids in zip(clients, live, strict=True)]
+            [_churn(*each, batch, run) for each in zip((small, large), clients, live, strict=True)]
             for run in range(3 * _RUNS)
         ]
     for at, name in enumerate(("order", "replace", "cancel")):
@@ -124,25 +124,33 @@ def _resting(ids: Iterable[int]) -> Iterator[Body]:
         yield traffic.order(number, buy, traffic.resting_price(rng, buy), capacity=rng.choice("CF"))
 
 
-def _churn(client: FixClient, live: list[int], batch: int, run: int) -> list[float]:
+def _churn(running: Venue, client: FixClient, live: list[int], batch: int, run: int) -> list[float]:
     """Microseconds for each new order, replace and cancel. Those pick from the whole book."""
     rng = random.Random(run)
     first = 10**7 + 4 * batch * run
     live += range(first, first + batch)
-    seconds = [driver.send(client, _resting(live[-batch:]))]
+    seconds = [_send_and_index(running, client, _resting(live[-batch:]))]
     replaces = []
     for number, at in enumerate(rng.sample(range(len(live)), batch)):
         old = live[at]
         live[at] = first + 2 * (batch + number) + old % 2  # an even ID is a buy
         replaces.append(traffic.replace(live[at], old, traffic.resting_price(rng, old % 2 == 0)))
-    seconds.append(driver.send(client, replaces))
+    seconds.append(_send_and_index(running, client, replaces))
     cancels = []
     for _ in range(batch):
         at = rng.randrange(len(live))
         live[at], live[-1] = live[-1], live[at]
         cancels.append(traffic.cancel(live.pop()))
-    seconds.append(driver.send(client, cancels))
+    seconds.append(_send_and_index(running, client, cancels))
     return [each / batch * 1e6 for each in seconds]
+
+
+def _send_and_index(running: Venue, client: FixClient, bodies: Iterable[Body]) -> float:
+    """A read makes the store catch up, so that each kind of message pays for its own rows."""
+    seconds = driver.send(client, bodies)
+    start = time.perf_counter()
+    running.request("GET", "/trades", limit=1)
+    return seconds + time.perf_counter() - start
 
 
 def _orders_that_end(count: int) -> Iterator[Body]:

@@ -92,9 +92,8 @@ class Sandbox:
         venue = Venue(self.settings, self.dictionary, core, self.store, past, self._wall())
         chained = [each for each in config.classes if each.root not in self._filed_roots]
         if config.market == "demo":
-            next_id = venue.journal.next_order_id
+            next_id = venue.journal.next_demo_order_id
             venue.queue.market = DemoMarket(exchange, chained, config.classes, config.seed, next_id)
-            venue.market_takes_order_ids = True
         else:
             venue.queue.market = QuietMarket(exchange, chained)
             venue.queue.put(QuoteCancel(DEMO))  # left by an earlier run with the demo market

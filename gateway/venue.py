@@ -58,8 +58,6 @@ class Venue:
         self.journal = Journal(store, self.exchange, counters)
         self.reporter = Reporter(self.exchange, self.journal, self.sessions)
         self.queue = CommandQueue(core, self.reporter.publish, settings.limits.queue)
-        # If so, each message is applied before the next is numbered, or batching would show in 37.
-        self.market_takes_order_ids = False
         self.logons: deque[LogonAttempt] = deque(maxlen=_LOGONS_KEPT)
         self.totals: Counter[str] = Counter()  # since this venue started
         self._desks = {
@@ -77,10 +75,7 @@ class Venue:
         store.begin_day(self._date)
 
     def deliver(self, session: Session, message: Message) -> Problem | None:
-        problem = dispatch(self._desks[session.comp_id], message, self.wire.now)
-        if self.market_takes_order_ids:
-            self.queue.drain()
-        return problem
+        return dispatch(self._desks[session.comp_id], message, self.wire.now)
 
     def fence(self) -> None:
         self.queue.drain()
@@ -126,6 +121,7 @@ class Venue:
             journal.last_order_id,
             journal.last_exec_id,
             len(exchange.orders) + self._unloaded,
+            journal.demo_orders,
         )
         facts = journal.take()
         if changed := exchange.changed_series:

@@ -10,6 +10,7 @@ from itertools import chain
 
 from engine.orders import Order
 from engine.series import ClassState, SeriesImage
+from gateway.store.database import BLOCK, LIVE_IN_BLOCK
 from gateway.store.records import Counters, Facts, Numbers, Page, Trade, seal
 
 _MAX_BATCHES = 512
@@ -19,6 +20,8 @@ _ROWS_AT_A_TIME = 64
 _UPDATE_ORDER = """ON CONFLICT (id) DO UPDATE SET
     cl_ord_id = excluded.cl_ord_id, state = excluded.state, image = excluded.image,
     last_batch = excluded.last_batch, batches = batches || excluded.batches"""
+_DROP_BLOCK_IF_ENDED = f"""DELETE FROM live_blocks
+    WHERE first_id = ? AND NOT EXISTS (SELECT 1 FROM orders WHERE {LIVE_IN_BLOCK})"""
 
 Row = tuple[object, ...]
 
@@ -61,13 +64,19 @@ class Backlog:
         """Inside the caller's transaction."""
         last = self.last_batch
         orders: list[object] = []
-        for order in self.orders.values():
+        live: set[int] = set()
+        ended: set[int] = set()
+        for order_id in sorted(self.orders):
+            order = self.orders[order_id]
+            (live if order.leaves else ended).add(order_id - order_id % BLOCK)
             terms = order.terms
-            named = (order.id, terms.session, order.cl_ord_id, terms.osi)
-            orders += (*named, order.state, +terms.quote, seal(order))
+            orders += (order_id, terms.session, order.cl_ord_id, terms.osi)
+            orders += (order.state, +terms.quote, seal(order))
         # What is the same in every row is written into the statement, rather than bound.
         row = f"(?, ?, ?, ?, ?, ?, ?, {last}, '{self.indexed + 1}-{last} ')"
         _insert(database, f"INSERT INTO orders VALUES {{}} {_UPDATE_ORDER}", row, orders)
+        _put(database, "live_blocks", "(?)", zip(live))
+        database.executemany(_DROP_BLOCK_IF_ENDED, zip(ended - live))
         _put(database, "answers", "(?, ?)", self.answers.items())
         trades = ((trade.id, trade.osi, seal(trade)) for trade in self.trades.values())
         _put(database, "trades", f"(?, ?, ?, {last})", trades)

@@ -15,8 +15,12 @@ _APPLICATION_ID = 0x436C6F73
 _FULL_CHECK_BYTES = 64 * 2**20
 
 LIVE = "state IN ('held', 'stop', 'booked')"
+# A start finds the live orders through the blocks of IDs that hold any. An index of the orders
+# themselves would cost each cancel in a deep book a page of its own.
+BLOCK = 64
+LIVE_IN_BLOCK = f"id BETWEEN first_id AND first_id + {BLOCK - 1} AND {LIVE}"
 # `orders.batches` has "first-last " for each run of batches that may hold the order's events.
-_SCHEMA = f"""
+_SCHEMA = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
 CREATE TABLE batches (id INTEGER PRIMARY KEY, facts BLOB NOT NULL, pages BLOB NOT NULL);
 CREATE TABLE sessions (comp_id TEXT PRIMARY KEY, numbers BLOB NOT NULL) WITHOUT ROWID;
@@ -28,7 +32,7 @@ CREATE TABLE orders (
     last_batch INTEGER,
     batches TEXT
 );
-CREATE INDEX live_orders ON orders (id) WHERE {LIVE};
+CREATE TABLE live_blocks (first_id INTEGER PRIMARY KEY);
 CREATE TABLE answers (key TEXT PRIMARY KEY, order_id INTEGER) WITHOUT ROWID;
 CREATE TABLE trades (id INTEGER PRIMARY KEY, osi TEXT, image BLOB NOT NULL, last_batch INTEGER);
 CREATE TABLE pages (
@@ -40,7 +44,7 @@ CREATE TABLE days (date INTEGER PRIMARY KEY, first_batch INTEGER);
 """
 TABLES = (
     *("meta", "batches", "sessions", "classes", "series"),
-    *("orders", "answers", "trades", "pages", "days"),
+    *("orders", "live_blocks", "answers", "trades", "pages", "days"),
 )
 
 
@@ -89,7 +93,7 @@ def create_if_absent(folder: Path) -> None:
             leftover.unlink()
         with closing(sqlite3.connect(draft, isolation_level=None)) as database:
             database.executescript(
-                f"""PRAGMA page_size = 8192; BEGIN; {_SCHEMA}
+                f"""PRAGMA page_size = 4096; BEGIN; {_SCHEMA}
                 PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};
                 COMMIT; PRAGMA journal_mode = WAL;"""
             )
@@ -124,6 +128,8 @@ def open_for_writing(folder: Path, *, fsync: bool) -> sqlite3.Connection:
         database.execute(f"PRAGMA fullfsync = {int(fsync)}")  # macOS's fsync stops at the cache
         database.execute("PRAGMA secure_delete = OFF")  # some builds zero every freed page
         database.execute("PRAGMA cache_size = -8192")
+        database.execute("PRAGMA wal_autocheckpoint = 4000")
+        database.execute("PRAGMA temp_store = MEMORY")  # for each statement's undo log
     return database
 
 

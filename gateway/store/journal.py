@@ -6,6 +6,8 @@ from gateway.store.database import explained
 from gateway.store.records import Counters, Facts, unseal
 from gateway.store.store import Store
 
+_FIRST_DEMO_ORDER_ID = 10**12
+
 
 class Journal:
     def __init__(self, store: Store, exchange: Exchange, counters: Counters) -> None:
@@ -13,6 +15,7 @@ class Journal:
         self.store = store
         self.facts = Facts(counters)
         self.last_order_id = counters.last_order_id
+        self.demo_orders = counters.demo_orders
         self.last_exec_id = counters.last_exec_id
         self._orders: dict[int, Order] = {}  # those of the first `_seen` events
         self._seen = 0
@@ -20,6 +23,11 @@ class Journal:
     def next_order_id(self) -> int:
         self.last_order_id += 1
         return self.last_order_id
+
+    def next_demo_order_id(self) -> int:
+        """From a range of their own, or a client's OrderIDs would depend on the batching."""
+        self.demo_orders += 1
+        return _FIRST_DEMO_ORDER_ID + self.demo_orders
 
     def take(self) -> Facts:
         facts, self.facts = self.facts, Facts(self.facts.counters)

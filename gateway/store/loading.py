@@ -10,7 +10,7 @@ from engine.orders import Order
 from engine.recovery import Snapshot
 from engine.series import ClassState, SeriesImage
 from gateway.store.backlog import Backlog
-from gateway.store.database import LIVE
+from gateway.store.database import LIVE_IN_BLOCK
 from gateway.store.records import Counters, Facts, Numbers, Page, StoreError, unseal
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ def load(database: sqlite3.Connection) -> tuple[Stored | None, Backlog]:
         if batch != backlog.last_batch + 1:
             raise StoreError(f"the store is damaged: batch {backlog.last_batch + 1} is missing")
         backlog.add(facts, pages, 0)
-    live = database.execute(f"SELECT image FROM orders WHERE {LIVE}")
+    live = database.execute(f"SELECT image FROM live_blocks CROSS JOIN orders ON {LIVE_IN_BLOCK}")
     orders = {order.id: order for (image,) in live for order in [unseal(image, Order)]}
     series = _images(database, "series", SeriesImage) | backlog.series
     counters = backlog.counters

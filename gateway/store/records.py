@@ -23,6 +23,7 @@ class Counters(Struct, array_like=True):
     last_order_id: int = 0
     last_exec_id: int = 0
     live_orders: int = 0  # so that a start notices one that the tables have lost
+    demo_orders: int = 0
 
 
 class Trade(Struct, array_like=True, gc=False):

@@ -84,7 +84,7 @@ def test_a_long_jump_quotes_only_where_it_lands(venue):
     live = venue.orders(quotes=True, state="live")
     assert len(live) == 2 * len(chain(venue))
     assert {order["received"] for order in live} == {"2020-06-25T10:00:00.000-04:00"}
-    assert int(live[0]["order_id"]) < 1000
+    assert len(venue.orders(quotes=True)) == 2 * len(live)  # the first day's, and these
 
 
 def test_a_quiet_market_does_nothing_unasked(venue_with):
