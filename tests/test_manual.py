@@ -1,0 +1,103 @@
+"""The manual's samples run, its links lead somewhere, and its tables match the product."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import closebell
+from closebell.configuration import schema, series_file
+from closebell.configuration.loading import load
+from tests.support import ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+API = (ROOT / "docs" / "api.md").read_text()
+
+
+def samples(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    return [sample for page in pages for sample in pattern.findall(page.read_text())]
+
+
+def shell(script, cwd, **variables):
+    path = f"{Path(sys.executable).parent}:{environment()['PATH']}"
+    command = ["bash", "-ec", script]
+    env = environment(PATH=path, **variables)
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=300)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def test_the_readmes_first_order_fills_on_a_default_venue():
+    (script,) = samples("sh", [ROOT / "README.md"])
+    command = [sys.executable, "-m", "closebell", "serve", "--fix-port", "0", "--http-port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment()) as venue:
+        try:
+            url = next(line for line in venue.stdout if "Console" in line).split()[1]
+            # Not today, which may be a half day or past the series' expiry.
+            reset = "closebell ctl reset --clock 2019-06-27T09:45\n"
+            script = reset + script.replace("source .venv/bin/activate", "")
+            assert '"status": "filled"' in shell(script, ROOT, CLOSEBELL_URL=url)
+        finally:
+            venue.terminate()
+            venue.communicate()
+
+
+def test_the_readmes_test_is_the_example():
+    assert samples("python", [ROOT / "README.md"]) == [(ROOT / "examples/test_loc.py").read_text()]
+
+
+def test_the_python_sample_passes(tmp_path):
+    (sample,) = samples("python", [ROOT / "docs" / "api.md"])
+    (tmp_path / "test_sample.py").write_text(sample)
+    assert "1 passed" in shell("pytest -p no:asyncio", tmp_path)
+
+
+@pytest.mark.parametrize("sample", samples("toml"), ids=lambda sample: sample.split("\n")[0])
+def test_a_configuration_sample_loads_and_changes_something(tmp_path, sample):
+    (tmp_path / "venue.toml").write_text(sample)
+    assert load(tmp_path / "venue.toml") != load()
+
+
+def test_the_series_file_sample_loads(tmp_path):
+    (sample,) = samples("csv")
+    (tmp_path / "series.csv").write_text(sample)
+    assert list(series_file.read(tmp_path / "series.csv").closing_only.values()) == [False, True]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in slugs, f"{target}#{anchor}"
+    for named in re.findall(r"`((?:engine|gateway|closebell|tests|config)/[\w/.-]+)`", text):
+        assert (ROOT / named).exists(), named
+
+
+def test_every_route_is_in_the_manual(venue):
+    manual = API + (ROOT / "docs" / "certification.md").read_text().replace("/api/v1", "")
+    paths = venue._http.get(f"{venue.url}/openapi.json").json()["paths"]
+    routes = [f"{m.upper()} {p.removeprefix('/api/v1')}" for p in paths for m in paths[p]]
+    assert [route for route in routes if f"`{route}`" not in manual] == []
+
+
+def test_every_configuration_key_is_in_the_manual():
+    manual = "".join(page.read_text() for page in PAGES)
+    tables = [each for each in schema.Table.__subclasses__() if each is not schema.Band]
+    keys = {key for table in tables for key in table.model_fields}
+    assert sorted(key for key in keys if not re.search(rf"[`.\[]{key}[`\]]", manual)) == []
+
+
+def test_the_public_surface_is_the_one_listed():
+    for name in closebell.__all__:
+        offered = getattr(closebell, name)
+        members = [member for member in vars(offered) if not member.startswith("_")]
+        assert f"| `{name}" in API
+        assert [member for member in members if f"`{member}`" not in API] == []
