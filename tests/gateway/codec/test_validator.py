@@ -86,7 +86,7 @@ def test_ignoring_unknown_tags_drops_only_those():
 
 def test_a_familiar_message_takes_the_fast_path_and_a_bad_value_leaves_it():
     order = SAMPLES[0].encode()
-    parser = trained([order, order.replace(b"38=10", b"38=11")])
+    parser = trained([order, order.replace(b"38=10", b"38=5")])
     expected = validate(SAMPLES[0].replace("38=10", "38=7"))
     with patch.object(Validator, "validate", side_effect=AssertionError("the slow path")):
         assert parser.parse(completed(order.replace(b"38=10", b"38=7"))) == expected
