@@ -2,15 +2,13 @@
 
 import time
 from collections.abc import Callable
-from datetime import datetime
 
 from closebell import calendar
-from closebell.times import LAST_YEAR, in_new_york, to_milliseconds
+from closebell.times import END_OF_TIME, in_new_york
 from engine.rules import Rulebook
 from engine.schedule import timetable
 from engine.symbols import to_date
 
-END_OF_TIME = to_milliseconds(datetime(LAST_YEAR, 12, 31, 23, 59))
 _QUARTER_OF_AN_HOUR = 15 * 60_000
 
 
@@ -59,4 +57,4 @@ class VenueClock:
                 break
             day = calendar.day_of(to_date(day.next_trading_date))
         if self._latest < day.starts + hours.order_entry:
-            self.set(day.starts + hours.order_entry)
+            self.set(min(day.starts + hours.order_entry, END_OF_TIME))

@@ -18,6 +18,10 @@ def to_milliseconds(moment: datetime) -> int:
     return ((moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)) - _EPOCH) // _MILLISECOND
 
 
+_START_OF_TIME = to_milliseconds(datetime(FIRST_YEAR, 1, 1))
+END_OF_TIME = to_milliseconds(datetime(LAST_YEAR + 1, 1, 1)) - 1
+
+
 def in_new_york(milliseconds: int) -> datetime:
     return (_EPOCH + milliseconds * _MILLISECOND).astimezone(NEW_YORK)
 
@@ -49,6 +53,7 @@ def parse_time(text: str, today: date | None = None) -> int:
         moment = datetime.fromisoformat(_YEAR_FIRST.sub(r"\1-\2-\3", text.upper()))
     except ValueError:
         raise ValueError(f"{text[:60]!r} is not a time such as 2019-06-27T15:56:00") from None
-    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+    milliseconds = to_milliseconds(moment)
+    if not _START_OF_TIME <= milliseconds <= END_OF_TIME:
         raise ValueError(f"{text} is not in the years {FIRST_YEAR} to {LAST_YEAR}")
-    return to_milliseconds(moment)
+    return milliseconds

@@ -37,13 +37,15 @@ class Context:
     def exchange(self) -> Exchange:
         return self.sandbox.venue.exchange
 
+    def check_room(self) -> None:
+        if len(self.venue.queue) >= self.venue.queue.capacity:
+            raise HTTPException(429, "the venue's queue is full; try again")
+
     async def apply(self, *commands: Command) -> None:
         """Returns once the commands' effects are stored and their reports are on their way."""
-        queue = self.venue.queue
-        if len(queue) + len(commands) > queue.capacity:
-            raise HTTPException(429, "the venue's queue is full; try again")
+        self.check_room()
         for command in commands:
-            queue.put(command)
+            self.venue.queue.put(command)
         await self.acceptor.settle()
 
     def osi(self, symbol: str) -> str:

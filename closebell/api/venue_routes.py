@@ -10,7 +10,6 @@ from closebell import calendar, shipped, times
 from closebell.api import bodies
 from closebell.api.context import Context, Ctx
 from closebell.api.order_views import Json
-from closebell.clock import END_OF_TIME
 from engine.commands import Tick
 from engine.exchange import Exchange
 from engine.schedule import Day, timetable
@@ -60,6 +59,7 @@ async def get_clock(ctx: Ctx) -> Json:
 @router.post("/clock")
 async def change_clock(ctx: Ctx, change: bodies.ClockChange) -> Json:
     """Sets, advances or paces the clock. A jump fires every event on the way, in order."""
+    ctx.check_room()  # first, or a jump that is refused would still happen
     clock = ctx.sandbox.clock
     if change.speed is not None:
         clock.set_speed(change.speed)
@@ -100,7 +100,7 @@ def _target(ctx: Context, change: bodies.ClockChange) -> int:
     if target < now:
         detail = f"the clock only moves forward, and it is {times.iso(now)}; reset to go back"
         raise HTTPException(409, detail)
-    if target - now > days * _DAY or target > END_OF_TIME:
+    if target - now > days * _DAY or target > times.END_OF_TIME:
         detail = f"a jump may be at most {days} days, and not past the year {times.LAST_YEAR}"
         raise HTTPException(422, f"{detail}; reset to go further")
     return target

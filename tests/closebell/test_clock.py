@@ -1,12 +1,13 @@
 from datetime import date
 
+import holidays
 import pytest
 
 from closebell import calendar
 from closebell.clock import VenueClock, default_start
 from closebell.configuration import building
 from closebell.configuration.loading import load
-from closebell.times import iso, parse_time
+from closebell.times import FIRST_YEAR, LAST_YEAR, iso, parse_time
 
 RULEBOOK = building.rulebook(load())
 
@@ -102,3 +103,28 @@ def test_a_clock_that_was_given_runs_through_the_night():
     clock, seconds = clock_at("2019-06-28T16:14:59")
     seconds[0] = 61
     assert clock.now() == parse_time("2019-06-28T16:16")
+
+
+@pytest.mark.parametrize(
+    "text", ["2000-01-01T00:00+14:00", "2098-12-31T23:00-12:00", "0001-01-01T00:00+14:00"]
+)
+def test_the_range_of_years_is_by_new_yorks_date(text):
+    with pytest.raises(ValueError, match="not in the years 2000 to 2098"):
+        parse_time(text)
+
+
+@pytest.mark.parametrize("skip", [None, RULEBOOK])
+def test_the_clock_stops_at_the_end_of_its_last_year(skip):
+    clock, seconds = clock_at("2098-12-31T23:59:30", skip=skip)
+    assert clock.now() >= parse_time("2098-12-31T23:59:30")
+    seconds[0] = 10**6
+    assert clock.now() == clock.now() == parse_time("2098-12-31T23:59:59.999")
+
+
+def test_the_calendar_package_covers_every_year_and_its_half_days_all_end_at_one():
+    years = range(FIRST_YEAR, LAST_YEAR + 2)
+    early = holidays.financial_holidays(
+        "XNYS", years=years, categories="half_day", language="en_US"
+    )
+    assert all("1:00pm" in name and calendar.is_trading_day(day) for day, name in early.items())
+    assert {day.year for day in early} == set(years)
