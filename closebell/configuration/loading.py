@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -29,8 +29,7 @@ def load(path: Path | None = None, flags: Mapping[str, object] | None = None) ->
     try:
         own = _read_own(path, text) if path else {}
         config = Config.model_validate(_layered(own, flags))
-        for mistake in _cross_check(config):
-            raise mistake
+        _cross_check(config)
     except ValidationError as error:
         raise InputError(explain(from_pydantic(error), path, text, flags)) from None
     except Mistake as mistake:
@@ -49,8 +48,17 @@ def _read_own(path: Path, text: str) -> Table:
         raise InputError(f"{path}: is not valid TOML: {error}{hint}") from None
     for key in _PATHS:
         if isinstance(own.get(key), str):
-            own[key] = path.parent / Path(own[key]).expanduser()
+            own[key] = path.parent / _as_path(key, own[key])
     return own
+
+
+def _as_path(key: str, text: str) -> Path:
+    if "\0" in text:
+        raise Mistake((key,), "a path cannot hold a NUL character")
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        raise Mistake((key,), f"{text!r} starts at a home folder that is not known") from None
 
 
 def _normalized(value: Any, location: Location) -> Any:
@@ -105,28 +113,28 @@ def _shipped(name: str) -> Table:
     return tomllib.loads(text, parse_float=Decimal)
 
 
-def _cross_check(config: Config) -> Iterator[Mistake]:
+def _cross_check(config: Config) -> None:
     comp_ids = [session.comp_id for session in config.sessions]
     roots = [each.root for each in config.classes]
     bulk = [session.comp_id for session in config.sessions if session.role == "bulk"]
     for index, session in enumerate(config.sessions):
         if session.comp_id in comp_ids[:index]:
-            yield Mistake(("sessions", index, "comp_id"), f"{session.comp_id} is listed twice")
+            raise Mistake(("sessions", index, "comp_id"), f"{session.comp_id} is listed twice")
         for root in session.appointments:
             if root not in ("*", *roots) and config.series_file is None:
                 text = f'{root} is not a class; expected "*" or some of {", ".join(roots)}'
-                yield Mistake(("sessions", index, "appointments"), text)
+                raise Mistake(("sessions", index, "appointments"), text)
     for index, each in enumerate(config.classes):
         if each.root in roots[:index]:
-            yield Mistake(("classes", index, "root"), f"{each.root} is listed twice")
+            raise Mistake(("classes", index, "root"), f"{each.root} is listed twice")
         if each.ticks not in config.ticks:
             text = f"expected one of {', '.join(config.ticks)}, not {each.ticks!r}"
-            yield Mistake(("classes", index, "ticks"), text)
+            raise Mistake(("classes", index, "ticks"), text)
         if each.close is not None and each.close < config.hours.close:
             text = f"expected {config.hours.close:%H:%M} (hours.close) or later"
-            yield Mistake(("classes", index, "close"), text)
+            raise Mistake(("classes", index, "close"), text)
         if each.primary_market_maker not in (None, *bulk):
             text = f"expected the comp_id of a bulk session ({', '.join(bulk) or 'there is none'})"
-            yield Mistake(("classes", index, "primary_market_maker"), text)
+            raise Mistake(("classes", index, "primary_market_maker"), text)
     if config.tls_key and not config.tls_cert:
-        yield Mistake(("tls_key",), "needs tls_cert too")
+        raise Mistake(("tls_key",), "needs tls_cert too")

@@ -63,7 +63,7 @@ Number = BeforeValidator(_not_a_flag)
 Count = Annotated[int, Number, Field(ge=1, le=2**40)]
 Percent = Annotated[int, Number, Field(ge=0, le=100)]
 Port = Annotated[int, Number, Field(ge=0, le=65_535)]
-Seconds = Annotated[float, Number, Field(gt=0, le=86_400)]
+Seconds = Annotated[float, Number, Field(ge=0.001, le=86_400)]  # clocks count milliseconds
 Dollars = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=2)]
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 Name = Annotated[str, _matching(r"[A-Za-z0-9_.:@-]{1,32}", "up to 32 letters, digits or _.:@-")]
@@ -245,4 +245,5 @@ class Config(Table):
 
 
 def milliseconds(of_day: time) -> int:
-    return ((of_day.hour * 60 + of_day.minute) * 60 + of_day.second) * 1000
+    seconds = (of_day.hour * 60 + of_day.minute) * 60 + of_day.second
+    return seconds * 1000 + of_day.microsecond // 1000

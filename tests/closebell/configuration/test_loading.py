@@ -144,3 +144,20 @@ def test_a_password_is_in_no_message(path):
     assert "271828" not in str(raised.value).replace(str(path), "")
     config = loaded(path, "[[sessions]]\ncomp_id = 'A'\npassword = 'hunter'")
     assert "hunter" not in f"{config!r} {building.gateway_settings(config)!r}"
+
+
+@pytest.mark.parametrize("table", ["[hours]\nelection_seconds", "[rules]\ndrill_through_seconds"])
+def test_a_duration_that_would_round_to_nothing_is_refused(path, table):
+    with pytest.raises(InputError, match=r"line 2: .*0\.001, not 0\.0001"):
+        loaded(path, f"{table} = 0.0001")
+
+
+def test_a_time_of_day_keeps_its_milliseconds(path):
+    config = loaded(path, '[hours]\nrth_open = "09:30:00.250"')
+    assert building.rulebook(config).venue.hours.rth_open == 34_200_250
+
+
+@pytest.mark.parametrize("value", ["~no-such-user/data", r"da\u0000ta"])
+def test_a_path_that_cannot_be_one_is_a_mistake(path, value):
+    with pytest.raises(InputError, match="line 1: data: "):
+        loaded(path, f'data = "{value}"')
