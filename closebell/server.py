@@ -24,6 +24,7 @@ from closebell.configuration import series_file
 from closebell.configuration.schema import Config
 from closebell.errors import InputError
 from closebell.sandbox import Sandbox
+from closebell.tokens import checked_token, stored_token
 from gateway.acceptor import Acceptor
 from gateway.store.records import StoreError
 
@@ -105,8 +106,8 @@ def _token(http: socket.socket, folder: Path) -> tuple[str | None, str | None]:
     if access.is_loopback(http.getsockname()[0]):
         return None, None
     if token := os.environ.get("CLOSEBELL_TOKEN", "").strip():
-        return access.checked_token(token, "CLOSEBELL_TOKEN"), None
-    token = access.stored_token(folder)
+        return checked_token(token, "CLOSEBELL_TOKEN"), None
+    token = stored_token(folder)
     return token, token
 
 

@@ -2,17 +2,11 @@
 
 import hmac
 import ipaddress
-import os
-import secrets
-from functools import partial
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-
-from closebell.errors import InputError
 
 _OPEN_PATHS = ("/healthz", "/api/v1/healthz")
 
@@ -22,24 +16,6 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
-
-
-def stored_token(folder: Path) -> str:
-    """Made at the first start, and readable by its owner alone."""
-    path = folder / "token"
-    try:
-        if not (path.exists() and path.read_bytes().strip()):
-            with open(path, "w", opener=partial(os.open, mode=0o600)) as file:
-                file.write(secrets.token_urlsafe(24))
-        return checked_token(path.read_text("utf-8-sig", "replace").strip(), str(path))
-    except OSError as error:
-        raise InputError(f"{path}: cannot keep the token here: {error.strerror}") from None
-
-
-def checked_token(token: str, source: str) -> str:
-    if not (token and token.isascii() and token.isprintable()):
-        raise InputError(f"{source}: a token must be printable ASCII, to fit in an HTTP header")
-    return token
 
 
 class Guard:

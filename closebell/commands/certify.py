@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from closebell.commands.remote import client_for
 from closebell.errors import InputError
 
 _LONGEST_TIMEOUT = 86_400
@@ -49,11 +50,10 @@ def certify(
         raise InputError("--session: expected a SenderCompID, such as BROKER1")
 
     from closebell.certification import conductor
-    from closebell.client import Client
 
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
-    with Client(url if "://" in url else f"http://{url}", os.getenv("CLOSEBELL_TOKEN")) as client:
+    with client_for(url, os.getenv("CLOSEBELL_TOKEN")) as client:
         run = conductor.certify(
             client, session, out, suites=suite or (), names=case or (), timeout=timeout
         )

@@ -6,7 +6,8 @@ from urllib.parse import parse_qsl, quote
 
 import typer
 
-from closebell.client import ApiError, Client, Json
+from closebell.client import ApiError, Json
+from closebell.commands.remote import client_for
 from closebell.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -38,10 +39,12 @@ def _call(ctx: typer.Context, method: str, *path: str | None, **values: object) 
 
 def _request(ctx: typer.Context, method: str, route: str, body: Json | None, query: Json) -> None:
     try:
-        with Client(*ctx.obj) as client:
+        with client_for(*ctx.obj) as client:
             answer = client.request(method, route, body, **query)
     except ApiError as error:
         raise InputError(error.detail) from None
+    except ValueError as error:  # such as a number that JSON cannot hold
+        raise InputError(f"the request cannot be sent: {error}") from None
     print(answer if isinstance(answer, str) else json.dumps(answer, indent=2))
 
 

@@ -74,3 +74,23 @@ def test_a_refusal_is_one_line_and_exit_code_2(venue):
     assert (
         result.stderr == "closebell: there is no class 'IBM'; the venue has SPY, AAPL, BKNG, XSP\n"
     )
+
+
+def test_the_address_needs_no_scheme_and_the_token_may_end_a_line(venue):
+    url = venue.url.removeprefix("http://")
+    result = closebell("ctl", "health", CLOSEBELL_URL=url, CLOSEBELL_TOKEN="secret\n")
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("line", "token", "cause"),
+    [
+        ("ctl clock --advance nan", "", "cannot be sent"),
+        ("ctl health", "s\xe9cret", "printable ASCII"),
+        ("certify --session BROKER1", "s\xe9cret", "printable ASCII"),
+    ],
+)
+def test_what_cannot_be_sent_is_bad_input(venue, tmp_path, line, token, cause):
+    result = closebell(*line.split(), cwd=tmp_path, CLOSEBELL_URL=venue.url, CLOSEBELL_TOKEN=token)
+    assert result.returncode == 2
+    assert cause in result.stderr

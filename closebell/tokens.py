@@ -1,0 +1,26 @@
+"""The control API's bearer token."""
+
+import os
+import secrets
+from functools import partial
+from pathlib import Path
+
+from closebell.errors import InputError
+
+
+def stored_token(folder: Path) -> str:
+    """Made at the first start, and readable by its owner alone."""
+    path = folder / "token"
+    try:
+        if not (path.exists() and path.read_bytes().strip()):
+            with open(path, "w", opener=partial(os.open, mode=0o600)) as file:
+                file.write(secrets.token_urlsafe(24))
+        return checked_token(path.read_text("utf-8-sig", "replace").strip(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot keep the token here: {error.strerror}") from None
+
+
+def checked_token(token: str, source: str) -> str:
+    if not (token and token.isascii() and token.isprintable()):
+        raise InputError(f"{source}: a token must be printable ASCII, to fit in an HTTP header")
+    return token
