@@ -57,7 +57,9 @@ STOPS = [
         *(f"{close}:59", f"{close + 1}:00", f"{close + 1}:12", f"{close + 1}:15"),
     )
 ]
-SEEDS = st.integers(0, 2**32)
+# Hypothesis also draws the numbers that it finds in whatever source is loaded. None is in this
+# range, so the days played do not change with an unrelated edit or with the other tests run.
+SEEDS = st.integers(7**17, 7**17 + 2**32)
 
 
 class WholeDays(RuleBasedStateMachine):
