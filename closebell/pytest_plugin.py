@@ -1,5 +1,6 @@
 """Fixtures for a broker's own tests. Installing Closebell is enough for pytest to find them."""
 
+import tempfile
 from collections.abc import Generator, Iterator
 from typing import Any
 
@@ -15,23 +16,42 @@ def closebell_options() -> dict[str, Any]:
     return {}
 
 
+class _Process:
+    """The venue that the tests share, started again if one of them has stopped it."""
+
+    def __init__(self, options: dict[str, Any], folder: str) -> None:
+        self._options = options
+        self._folder = folder
+        self.venue = self._start()
+
+    def as_new(self) -> Venue:
+        if self.venue.process.poll() is not None:
+            self.venue.close()
+            self.venue = self._start()
+        self.venue.reset()
+        self.venue.close_fix_clients()
+        return self.venue
+
+    def _start(self) -> Venue:
+        # A configuration may name a data folder, which the resets here would empty.
+        flags = ["--data", tempfile.mkdtemp(dir=self._folder), *self._options.get("flags", ())]
+        options: dict[str, Any] = {**self._options, "flags": flags}
+        return Venue(**options)
+
+
 @pytest.fixture(scope="session")
-def _closebell_process(closebell_options: dict[str, Any]) -> Iterator[list[Venue]]:
-    """One for each xdist worker. A list, so that one that a test has stopped can be replaced."""
-    venues = [Venue(**closebell_options)]
-    yield venues
-    venues[0].close()
+def _closebell_process(closebell_options: dict[str, Any]) -> Iterator[_Process]:
+    """One for each xdist worker."""
+    with tempfile.TemporaryDirectory("-closebell") as folder:
+        process = _Process(closebell_options, folder)
+        yield process
+        process.venue.close()
 
 
 @pytest.fixture
-def closebell_venue(_closebell_process: list[Venue], closebell_options: dict[str, Any]) -> Venue:
+def closebell_venue(_closebell_process: _Process) -> Venue:
     """A running venue on free ports, as new: quiet, and frozen at 09:45 on 27 June 2019."""
-    if _closebell_process[0].process.poll() is None:
-        _closebell_process[0].reset()
-    else:
-        _closebell_process[0].close()
-        _closebell_process[0] = Venue(**closebell_options)
-    return _closebell_process[0]
+    return _closebell_process.as_new()
 
 
 @pytest.hookimpl(wrapper=True)

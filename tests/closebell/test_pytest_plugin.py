@@ -1,7 +1,8 @@
 import subprocess
 import sys
 
-from tests.support import ROOT, environment
+from closebell import Venue
+from tests.support import CALL, ROOT, environment
 
 BROKERS_TESTS = """
 import sys
@@ -63,3 +64,34 @@ def test_importing_closebell_loads_neither_gateway_nor_engine():
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert "closebell.client" in loaded
     assert not {"gateway", "engine"} & set(loaded)
+
+
+def run_pytest(folder, source):
+    (folder / "test_broker.py").write_text(source)
+    command = [sys.executable, "-m", "pytest", "-p", "no:asyncio"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300).stdout
+
+
+def test_a_tests_clients_do_not_keep_their_sockets_for_the_rest_of_the_run(tmp_path):
+    source = """
+kept = []
+def test_first(closebell_venue): kept.append(closebell_venue.connect())
+def test_second(closebell_venue): assert not kept[0].connected
+"""
+    assert "2 passed" in run_pytest(tmp_path, source)
+
+
+def test_the_data_folder_of_a_brokers_configuration_is_not_reset(tmp_path):
+    config = tmp_path / "venue.toml"
+    config.write_text('data = "kept"')
+    with Venue(config=config) as venue:
+        order = venue.house_order(CALL, "buy", 1, "1.00")
+    source = """
+import pytest
+@pytest.fixture(scope="session")
+def closebell_options(): return {"config": "venue.toml"}
+def test_any(closebell_venue): assert closebell_venue.orders() == []
+"""
+    assert "1 passed" in run_pytest(tmp_path, source)
+    with Venue(config=config) as venue:
+        assert venue.orders() == [order]
