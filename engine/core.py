@@ -119,8 +119,7 @@ def _remove_each(
 
 
 def _mass_cancel(exchange: Exchange, command: commands.MassCancel) -> None:
-    session = command.session
-    live = (*exchange.by_cl_ord_id[session].values(), *exchange.quotes[session].values())
+    live = exchange.orders_of(command.session)
     _remove_each(
         exchange,
         [order for order in live if halts.in_scope(command.scope, order)],

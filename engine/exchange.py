@@ -44,6 +44,10 @@ class Exchange:
     def member(self, session: str) -> Member:
         return self.members.get(session, _HOUSE)
 
+    def orders_of(self, session: str) -> list[Order]:
+        """Its live orders and quotes."""
+        return [*self.by_cl_ord_id[session].values(), *self.quotes[session].values()]
+
     def close_of(self, series: Series) -> int:
         timetable = series.option_class.timetable
         expires_today = series.contract.expiry == self.day.date

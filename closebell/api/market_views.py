@@ -1,7 +1,6 @@
 """Classes and series as JSON. Prices are decimal strings; a missing one is null."""
 
 from itertools import islice
-from typing import Any
 
 from closebell.api import order_views
 from closebell.api.order_views import Json, price, reason_of
@@ -96,7 +95,7 @@ def _level(level: Level) -> Json:
 
 def _opening(exchange: Exchange, series: Series) -> Json:
     bid, offer = composite.composite_market(exchange, series)
-    view: dict[str, Any] = {
+    view: Json = {
         "composite_bid": dollars(bid) if offer else price(bid),
         "composite_ask": price(offer),
         "collar": None,
@@ -107,7 +106,7 @@ def _opening(exchange: Exchange, series: Series) -> Json:
         # What would keep it queuing if it were triggered now.
         "width_check": reason_of(composite.width_check(exchange, series, bid, offer)),
     }
-    if bid <= offer > 0:
+    if offer and bid <= offer:
         collar = opening.collar_of(exchange, bid, offer)
         expected, view["size"] = opening_price.opening_trade(series.book, series.ticks, collar)
         view["price"] = price(expected)

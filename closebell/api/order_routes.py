@@ -14,7 +14,6 @@ from engine.orders import Order, Terms
 from gateway.application.amendments import amend
 from gateway.codec.message import is_count
 from gateway.store.history import OrderFilter
-from gateway.store.records import Trade
 
 router = APIRouter(tags=["orders"])
 
@@ -116,7 +115,7 @@ async def correct(ctx: Ctx, trade_id: str, correction: bodies.AtPrice) -> Json:
 async def _amend(ctx: Context, trade_id: str, new_price: int | None) -> Json:
     await ctx.acceptor.settle()
     venue = ctx.venue
-    trade: Trade | None = venue.history.trade(_number(trade_id))
+    trade = venue.history.trade(_number(trade_id))
     if trade is None:
         raise HTTPException(404, f"there is no trade {trade_id[:40]!a}")
     if trade.status == "busted":

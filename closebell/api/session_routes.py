@@ -11,6 +11,7 @@ from closebell.api.order_views import Json
 from closebell.client_config import quickfix_config
 from closebell.times import iso_utc
 from gateway.acceptor import wall_time
+from gateway.codec import tags
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.message import split
 from gateway.session.session import Session
@@ -147,13 +148,13 @@ def _message(dictionary: Dictionary, message: LoggedMessage) -> Json:
     raw = message.raw.decode("latin-1")
     pairs = split(dictionary, raw) or []
     first = dict(reversed(pairs))
-    layout = dictionary.messages.get(first.get(35, ""))
+    layout = dictionary.messages.get(first.get(tags.MSG_TYPE, ""))
     return {
         "id": message.id,
         "time": iso_utc(message.wall),
         "direction": message.direction,
-        "seq": first.get(34),
-        "msg_type": first.get(35),
+        "seq": first.get(tags.MSG_SEQ_NUM),
+        "msg_type": first.get(tags.MSG_TYPE),
         "name": layout.name if layout else None,
         "raw": raw,
         "fields": [_field(dictionary, tag, value) for tag, value in pairs],

@@ -14,7 +14,6 @@ from gateway.codec.message import Fields, reversed_route, shown
 # After the scope and the reports, only what changes nothing: no lockout.
 _INSTRUCTION = re.compile("[AF]([MSB]N?)?")
 _REQUESTED = Reason("requested", "cancelled by the client's mass cancel")
-_ON_BEHALF_OF, _DELIVER_TO = 115, 128
 
 
 def mass_cancel(desk: Desk, fields: Fields) -> None:
@@ -54,16 +53,15 @@ def _check(desk: Desk, fields: Fields) -> None:
             raise Refusal(f"a mass cancel covers a class or everything; remove {label}")
     if root is not None:
         desk.check_class(root)
-    if instruction[0] == "F" and _ON_BEHALF_OF in fields:
-        _check_one_firm(desk, fields[_ON_BEHALF_OF])
+    if instruction[0] == "F" and tags.ON_BEHALF_OF_COMP_ID in fields:
+        _check_one_firm(desk, fields[tags.ON_BEHALF_OF_COMP_ID])
 
 
 def _check_one_firm(desk: Desk, firm: str) -> None:
     """A session is one firm here, so F must not take with it what was sent for another."""
-    comp_id, exchange = desk.session.comp_id, desk.exchange
-    live = (*exchange.by_cl_ord_id[comp_id].values(), *exchange.quotes[comp_id].values())
+    live = desk.exchange.orders_of(desk.session.comp_id)
     for route in {order.terms.route for order in live}:
-        if values.read_echo(route).get(_DELIVER_TO, firm) != firm:
+        if values.read_echo(route).get(tags.DELIVER_TO_COMP_ID, firm) != firm:
             raise Refusal(
                 f"a mass cancel of only OnBehalfOfCompID (115) {shown(firm)} is not offered, and"
                 " the session has orders for another; start 7700 with A to cancel them all"

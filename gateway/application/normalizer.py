@@ -16,6 +16,7 @@ from gateway.codec import tags
 from gateway.codec.message import Fields, Message
 
 _MAX_REMEMBERED = 16_384
+_MAX_PICKERS = 256
 # What a replace may not change, and the tag that says it.
 _FIXED = {
     "buy": tags.SIDE,
@@ -96,7 +97,7 @@ class Normalizer:
         present = message.tags
         pick = self._pickers.get(present)
         if pick is None:
-            if len(self._pickers) >= 256:
+            if len(self._pickers) >= _MAX_PICKERS:
                 self._pickers.clear()
             relevant = [tag for tag in present if tag in TERMS_TAGS]
             pick = self._pickers[present] = itemgetter(tags.MSG_TYPE, *relevant)
@@ -160,5 +161,5 @@ def _prices(fields: Fields, ord_type: OrdType, price: int, stop_price: int) -> t
             raise Refusal(f"a {name} order cannot carry {label}; remove it", "21.1(d)")
         if needed and not (text or kept):
             raise Refusal(f"a {name} order needs {label}", "21.1(d)")
-        found.append(values.price(text) if text else kept * needed)
+        found.append(values.price(text) if text else kept if needed else 0)
     return found[0], found[1]

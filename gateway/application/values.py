@@ -21,11 +21,14 @@ _HUGE = 10**15  # past every limit, and within what the store can hold
 
 # Instructions that would change the trade, each with the one value that does not, if any.
 NOT_OFFERED: dict[int, str | int | None] = {
-    **dict.fromkeys((tags.CASH_ORDER_QTY, 210)),  # and MaxShow
-    **dict.fromkeys((168, 432, 62, 367)),  # other ways to say when it starts or ends
-    **dict.fromkeys((211, 388, 389)),  # pegs and discretion
-    **dict.fromkeys((188, 189, 190, 191, 192, 193)),  # foreign exchange
-    120: "USD",  # SettlCurrency
+    **dict.fromkeys((tags.CASH_ORDER_QTY, tags.MAX_SHOW)),
+    **dict.fromkeys((tags.EFFECTIVE_TIME, tags.EXPIRE_DATE)),
+    **dict.fromkeys((tags.VALID_UNTIL_TIME, tags.QUOTE_SET_VALID_UNTIL_TIME)),
+    **dict.fromkeys((tags.PEG_DIFFERENCE, tags.DISCRETION_INST, tags.DISCRETION_OFFSET)),
+    **dict.fromkeys((tags.BID_SPOT_RATE, tags.BID_FORWARD_POINTS)),
+    **dict.fromkeys((tags.OFFER_SPOT_RATE, tags.OFFER_FORWARD_POINTS)),
+    **dict.fromkeys((tags.ORDER_QTY2, tags.FUT_SETT_DATE2)),
+    tags.SETTL_CURRENCY: "USD",
     tags.CURRENCY: "USD",
     tags.SETTLMNT_TYP: "0",
     tags.FOREX_REQ: "N",
@@ -114,7 +117,8 @@ def series(dictionary: Dictionary, fields: Fields, cboe_symbols: Mapping[str, st
 def spelt_out(contract: Contract) -> Fields:
     """A series by its root and the tags that go with one."""
     month, day = divmod(contract.expiry, 100)
-    parts = (contract.root, str(month), str(day), "01"[not contract.put], dollars(contract.strike))
+    right = "0" if contract.put else "1"
+    parts = (contract.root, str(month), str(day), right, dollars(contract.strike))
     return dict(zip((tags.SYMBOL, *CONTRACT_TAGS), parts, strict=True))
 
 

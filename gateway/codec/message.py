@@ -4,6 +4,7 @@ import re
 
 from msgspec import Struct
 
+from gateway.codec import tags
 from gateway.codec.dictionary import Dictionary
 from gateway.codec.redaction import without_swallowed
 
@@ -22,8 +23,20 @@ BAD_MSG_TYPE = 11
 
 _TAG = re.compile(r"(-?[0-9]{1,18})=")
 # Each pair is a tag and the one it comes back as.
-_REVERSED = ((57, 50), (50, 57), (143, 142), (142, 143))
-_REVERSED_THIRD_PARTY = ((128, 115), (115, 128), (129, 116), (116, 129), (145, 144), (144, 145))
+_REVERSED = (
+    (tags.TARGET_SUB_ID, tags.SENDER_SUB_ID),
+    (tags.SENDER_SUB_ID, tags.TARGET_SUB_ID),
+    (tags.TARGET_LOCATION_ID, tags.SENDER_LOCATION_ID),
+    (tags.SENDER_LOCATION_ID, tags.TARGET_LOCATION_ID),
+)
+_REVERSED_THIRD_PARTY = (
+    (tags.DELIVER_TO_COMP_ID, tags.ON_BEHALF_OF_COMP_ID),
+    (tags.ON_BEHALF_OF_COMP_ID, tags.DELIVER_TO_COMP_ID),
+    (tags.DELIVER_TO_SUB_ID, tags.ON_BEHALF_OF_SUB_ID),
+    (tags.ON_BEHALF_OF_SUB_ID, tags.DELIVER_TO_SUB_ID),
+    (tags.DELIVER_TO_LOCATION_ID, tags.ON_BEHALF_OF_LOCATION_ID),
+    (tags.ON_BEHALF_OF_LOCATION_ID, tags.DELIVER_TO_LOCATION_ID),
+)
 ROUTE_TAGS = tuple(tag for tag, _ in _REVERSED + _REVERSED_THIRD_PARTY)
 
 

@@ -269,11 +269,11 @@ class Conversation:
 
     def _reject(self, message: Message, problem: Problem) -> None:
         reply = {
-            45: int(message.fields[tags.MSG_SEQ_NUM]),
-            371: problem.tag,
-            372: shown(message.type) or None,
-            373: problem.reason,
-            58: problem.text,
+            tags.REF_SEQ_NUM: int(message.fields[tags.MSG_SEQ_NUM]),
+            tags.REF_TAG_ID: problem.tag,
+            tags.REF_MSG_TYPE: shown(message.type) or None,
+            tags.SESSION_REJECT_REASON: problem.reason,
+            tags.TEXT: problem.text,
         }
         body = "".join(f"{tag}={value}\x01" for tag, value in reply.items() if value is not None)
         self.send("3", body, reversed_route(message.fields))
