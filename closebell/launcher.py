@@ -58,11 +58,11 @@ class Venue(Client):
 
     def connect(self, session: str = "BROKER1", *, heartbeat: int = 0) -> FixClient:
         """A simple FIX client, logged on with its numbers restarted. It closes with the venue."""
-        client = self.fix_client(session)
+        client = self._fix_client(session)
         client.logon(heartbeat=heartbeat, reset=True)
         return client
 
-    def fix_client(self, session: str, timeout: float = 10) -> FixClient:
+    def _fix_client(self, session: str, timeout: float = 10) -> FixClient:
         """Connected and addressed as the session must be, but not logged on."""
         strict = self.session(session)["strict"]
         client = FixClient(self.host, self.fix_port, session, self.comp_id, timeout)
@@ -76,13 +76,13 @@ class Venue(Client):
         self._log.seek(0)
         return self._log.read()
 
-    def close_fix_clients(self) -> None:
+    def _close_fix_clients(self) -> None:
         """Frees the sockets of all that were made here. A reset only drops the far end."""
         while self._fix_clients:
             self._fix_clients.pop().close()
 
     def close(self) -> None:
-        self.close_fix_clients()
+        self._close_fix_clients()
         super().close()
         self._stop()
 

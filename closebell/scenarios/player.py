@@ -95,7 +95,7 @@ class Player:
         venue, before = self.venue, self._clients.get(session)
         if before and before.connected:
             raise Failure(f"{session} is already logged on")
-        client = self._clients[session] = venue.fix_client(session, _TIMEOUT)
+        client = self._clients[session] = venue._fix_client(session, _TIMEOUT)
         if resume:  # fences count too, and the last may have been cut off
             client.next_seq = venue.session(session)["next_in"]
         client.logon(reset=not resume)
