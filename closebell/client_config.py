@@ -21,7 +21,8 @@ FileStorePath=quickfix/store
 FileLogPath=quickfix/log
 UseDataDictionary=Y
 DataDictionary={shipped.DICTIONARY.name}
-# Change to N, and give the venue --data, to test recovery across reconnects.
+# Y suits a venue without --data, which starts again at 1 whenever it is restarted.
+# Set it to N for `closebell certify`, and to recover missed reports after a reconnect.
 ResetOnLogon=Y
 
 [SESSION]

@@ -12,6 +12,7 @@ from typing import Any, Self
 from xml.etree import ElementTree
 
 from closebell import shipped
+from closebell.times import NEW_YORK
 
 Tag = int | str  # a number, or a name from the dictionary
 Fields = Mapping[Any, object] | Iterable[tuple[Tag, object]]
@@ -37,8 +38,11 @@ def tag_number(tag: Tag) -> int:
         raise KeyError(f"the dictionary has no field named {tag}") from None
 
 
-def timestamp() -> str:
-    return f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+def timestamp(moment: datetime | None = None) -> str:
+    """Now, or a moment that is New York time unless it says otherwise."""
+    moment = moment or datetime.now(UTC)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
+    return f"{moment.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
 
 
 def frame(pairs: Iterable[tuple[int, object]]) -> bytes:
@@ -110,7 +114,10 @@ class FixClient:
     def send(self, msg_type: str, fields: Fields = (), /, **named: object) -> None:
         """Fills in the header, and TransactTime where it is needed. None leaves a field out."""
         given = [*(fields.items() if isinstance(fields, Mapping) else fields), *named.items()]
-        pairs = [(tag_number(tag), value) for tag, value in (*self.header.items(), *given)]
+        pairs = [
+            (tag_number(tag), timestamp(value) if isinstance(value, datetime) else value)
+            for tag, value in (*self.header.items(), *given)
+        ]
         header_tags = _dictionary()[1]
         header: dict[int, object] = {35: msg_type, 34: self.next_seq, 49: self.sender}
         header |= {56: self.target, 52: timestamp()}
@@ -134,7 +141,11 @@ class FixClient:
     def receive(self) -> FixMessage:
         """The next message. Raises TimeoutError, or ConnectionError if the venue has closed."""
         while not ((head := _HEAD.match(self._buffer)) and len(self._buffer) >= _end(head)):
-            data = self.socket.recv(65536)
+            try:
+                data = self.socket.recv(65536)
+            except TimeoutError:
+                seconds = self.socket.gettimeout()
+                raise TimeoutError(f"{self.sender} was sent nothing for {seconds:g} s") from None
             if not data:
                 raise ConnectionError("the venue closed the connection")
             self._buffer += data

@@ -17,6 +17,7 @@ _READY = re.compile(
 )
 _START_SECONDS = 120
 _STOP_SECONDS = 10
+_NO_ATTEMPT = "the venue saw no Logon; this client does not speak TLS"
 
 
 class Venue(Client):
@@ -59,16 +60,21 @@ class Venue(Client):
     def connect(self, session: str = "BROKER1", *, heartbeat: int = 0) -> FixClient:
         """A simple FIX client, logged on with its numbers restarted. It closes with the venue."""
         client = self._fix_client(session)
-        client.logon(heartbeat=heartbeat, reset=True)
+        try:
+            client.logon(heartbeat=heartbeat, reset=True)
+        except ConnectionError:
+            attempts = self.request("GET", "/logons")["logons"]
+            why = attempts[0]["reason"] if attempts else None
+            raise ConnectionError(f"{session} cannot log on: {why or _NO_ATTEMPT}") from None
         return client
 
     def _fix_client(self, session: str, timeout: float = 10) -> FixClient:
         """Connected and addressed as the session must be, but not logged on."""
-        strict = self.session(session)["strict"]
+        target_sub_id = self.session(session)["target_sub_id"]
         client = FixClient(self.host, self.fix_port, session, self.comp_id, timeout)
         self._fix_clients = [*(each for each in self._fix_clients if each.connected), client]
-        if strict:
-            client.header = {"SenderSubID": "0001", "TargetSubID": "TEST"}
+        if target_sub_id:
+            client.header = {"SenderSubID": "0001", "TargetSubID": target_sub_id}
         return client
 
     def log(self) -> str:

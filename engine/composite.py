@@ -47,6 +47,8 @@ def _at_risk(series: Series, bid: int, offer: int) -> str:
         order = series.in_the_way = _first_inside(series, bid, offer)
     if order is None:
         return ""
+    if not order.limit:
+        return "a non-market-maker's market order is queued"
     inside = "buy is above its bid" if order.terms.buy else "sell is below its offer"
     return f"a non-market-maker's {inside}"
 

@@ -25,12 +25,12 @@ _COUNTED_FAULTS = ("gap", "lose_inbound", "garble", "duplicate", "reject_next")
 
 @router.get("/sessions")
 async def list_sessions(ctx: Ctx) -> Json:
-    return {"sessions": [_session(session) for session in ctx.venue.sessions.values()]}
+    return {"sessions": [_session(ctx, session) for session in ctx.venue.sessions.values()]}
 
 
 @router.get("/sessions/{comp_id}")
 async def get_session(ctx: Ctx, comp_id: str) -> Json:
-    return _session(ctx.session(comp_id))
+    return _session(ctx, ctx.session(comp_id))
 
 
 @router.get("/sessions/{comp_id}/client-config", response_class=PlainTextResponse)
@@ -103,7 +103,7 @@ async def cause_fault(ctx: Ctx, comp_id: str, fault: bodies.Fault) -> Json:
     else:
         _act_on_connection(ctx, session, fault.kind)
     await ctx.acceptor.settle()
-    return _session(session)
+    return _session(ctx, session)
 
 
 def _act_on_connection(ctx: Context, session: Session, kind: str) -> None:
@@ -120,7 +120,7 @@ def _act_on_connection(ctx: Context, session: Session, kind: str) -> None:
     pump.attend(connection)
 
 
-def _session(session: Session) -> Json:
+def _session(ctx: Context, session: Session) -> Json:
     settings, link, faults = session.settings, session.link, session.faults
     conversation = link.conversation if link else None
     armed = {kind: getattr(faults, kind) for kind in (*_COUNTED_FAULTS, "delay")}
@@ -130,6 +130,7 @@ def _session(session: Session) -> Json:
         "role": settings.role,
         "firm": settings.firm,
         "strict": settings.strict,
+        "target_sub_id": ctx.sandbox.settings.strict.target_sub_id if settings.strict else None,
         "cancel_on_disconnect": settings.cancel_on_disconnect,
         "reset_on_logon": settings.reset_on_logon,
         "state": link.state if link else "disconnected",
@@ -139,6 +140,8 @@ def _session(session: Session) -> Json:
         "awaiting_resend": bool(conversation and conversation.gap),
         "next_in": session.next_in,
         "next_out": session.next_out,
+        "garbled": session.garbled,
+        "last_garbled": session.last_garbled or None,
         "last_logon": iso_utc(session.logged_on) if session.logged_on else None,
         "faults": {kind: amount for kind, amount in armed.items() if amount},
     }

@@ -10,6 +10,8 @@ from closebell.scenarios import controls, fields
 from closebell.scenarios.script import Failure, Step
 from closebell.scenarios.steps import REQUESTS
 
+_ASKED_FOR_RESET = " with ResetSeqNumFlag (141); in QuickFIX, set ResetOnLogon=N"
+
 
 class Absent(Failure):
     """The client is not there, so its other cases need not each wait for it."""
@@ -145,7 +147,7 @@ class Examiner:
         with floor.step(session, "client", text, {"type": "logon"}):
             logon = floor.wait(lambda: take(transcript.heard, {35: "A"}), "no Logon came")
             if logon.get(141) == "Y" or int(logon[34]) < transcript.next_in:
-                flag = " with ResetSeqNumFlag (141)" if logon.get(141) == "Y" else ""
+                flag = _ASKED_FOR_RESET if logon.get(141) == "Y" else ""
                 raise Failure(
                     "the client did not keep its sequence numbers\nMsgSeqNum (34):"
                     f" expected {transcript.next_in} or more, actual {logon[34]}{flag}"

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from engine.commands import Cancel, NewOrder, Request
+from engine.entry import duplicate
 from engine.events import CancelRejected
 from engine.exchange import rejection
 from engine.orders import Order, Terms
@@ -68,6 +69,10 @@ def cancel_or_replace(desk: Desk, message: Message) -> Problem | None:
         else:
             desk.check_not_faulted()
             values.check_id("ClOrdID (11)", request.cl_ord_id)
+            # Its report would carry that order's ClOrdID, and read as the end of it.
+            live = desk.exchange.by_cl_ord_id[desk.session.comp_id]
+            if live.get(request.cl_ord_id, order) is not order:
+                raise Refusal(duplicate(request.cl_ord_id).sentence, code="duplicate")
             desk.queue.put(Cancel(order.id, request))
     except Refusal as refusal:
         known = None if refusal.reason.code == "unknown_order" else order

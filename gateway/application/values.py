@@ -79,6 +79,7 @@ def choice(dictionary: Dictionary, tag: int, value: str, offered: Mapping[str, T
 
 def describe(dictionary: Dictionary, tag: int, value: str) -> str:
     meaning = dictionary.fields[tag].values.get(value, "").replace("_", " ").lower()
+    meaning = "" if meaning.startswith("rule 80a") else meaning  # FIX 4.2's letters for stocks
     return f"{dictionary.fields[tag].name} {tag}={shown(value)}" + (meaning and f" ({meaning})")
 
 
@@ -87,7 +88,8 @@ def check_offered(dictionary: Dictionary, fields: Fields) -> None:
         value = fields[tag]
         read = Decimal(value) if tag == tags.CONTRACT_MULTIPLIER else value
         if read != NOT_OFFERED[tag]:
-            raise Refusal(f"{describe(dictionary, tag, value)} is not offered; remove it")
+            remedy = "send ExpireTime (126)" if tag == tags.EXPIRE_DATE else "remove it"
+            raise Refusal(f"{describe(dictionary, tag, value)} is not offered; {remedy}")
 
 
 def series(dictionary: Dictionary, fields: Fields, cboe_symbols: Mapping[str, str]) -> str:

@@ -113,8 +113,9 @@ class Validator:
             raise _Invalid(fix.EMPTY_VALUE, tag, f"{label} has no value")
         if not field.format.fullmatch(value):
             text = f"{label} is '{shown(value)}', which is not a valid {field.type}"
+            text += f"; FIX has {' '.join(field.values)}" if field.values else ""
             raise _Invalid(fix.BAD_FORMAT, tag, text)
-        text = f"{label} is '{shown(value)}', which is not one of {' '.join(field.values)}"
+        text = f"{label} is '{shown(value)}', which is not one of FIX's {' '.join(field.values)}"
         raise _Invalid(fix.BAD_VALUE, tag, text)
 
     def _check_data_length(self, tag: int, value: str, fields: fix.Fields) -> None:

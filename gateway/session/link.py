@@ -85,7 +85,10 @@ class Link:
         self.last_sent = min(self.last_sent, now)
         if self.state == "awaiting_logon" and now >= self.deadline:
             seconds = self.host.settings.limits.logon_seconds
-            self.refuse("", f"no Logon came within {seconds:g} s")
+            why = f"no Logon came within {seconds:g} s"
+            if waiting := self.framer.buffered:
+                why += f"; {waiting} bytes came, but no whole message: check BodyLength (9)"
+            self.refuse("", why)
         elif self.state == "logging_out" and now >= self.deadline:
             self.close("the client did not answer the venue's Logout")
         elif self.state == "logged_on" and self.conversation:
@@ -128,6 +131,8 @@ class Link:
         elif isinstance(frame, Oversized):
             self.expel(frame.why)
         else:
+            self.session.garbled += 1
+            self.session.last_garbled = frame.why
             self._garbled += 1
             if self._garbled.bit_count() == 1:  # the 1st, 2nd, 4th, 8th: a flood stays short
                 comp_id, count = self.session.comp_id, self._garbled

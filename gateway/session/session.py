@@ -42,6 +42,7 @@ class Session:
         self.logged_on = numbers.logged_on
         self.link: Link | None = None
         self.faults = Faults()
+        self.garbled, self.last_garbled = 0, ""  # since the venue started, and why the last was
         self.comp_ids = f"49={venue}\x0156={settings.comp_id}\x01"
         self._wire = wire
         self._page: Page | None = None

@@ -46,7 +46,7 @@ function instructions(venue, all, session) {
       SenderCompID: mono(session.comp_id),
       TargetCompID: mono(venue.comp_id),
       "Next MsgSeqNum": count(session.next_in),
-      TargetSubID: session.strict && mono("TEST"),
+      TargetSubID: session.strict && mono(session.target_sub_id),
       SenderSubID: session.strict && "Required",
     }),
     h("div.prose", h("p", "Give your engine the venue's ",

@@ -92,7 +92,7 @@ function blotter(rows, chosen) {
     [orderType(order), !IMPLIED.includes(order.time_in_force) &&
       h("small", " ", timeInForce(order.time_in_force))],
     count(order.quantity),
-    order.price ?? h("span.muted", "Market"),
+    order.price ?? h("span.muted", order.type.endsWith("limit") ? "Invalid" : "Market"),
     order.filled ? count(order.filled) : h("span.muted", 0),
     orderState(order),
     order.reason &&

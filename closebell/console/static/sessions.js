@@ -50,7 +50,9 @@ function sessionTable(all, chosen) {
     h("a.pick", { href: to("sessions", { session: session.comp_id }), title: about(session) },
       session.comp_id),
     `${words(session.role)}${session.strict ? ", strict" : ""}`,
-    session.awaiting_resend ? state("running", "Awaiting resend") : state(session.state),
+    [session.awaiting_resend ? state("running", "Awaiting resend") : state(session.state),
+      session.garbled > 0 &&
+        h("small", { title: session.last_garbled }, ` ${session.garbled} garbled`)],
     count(session.next_in),
     count(session.next_out),
   ], (session) => pickable(session.comp_id, session === chosen));

@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from closebell import ApiError, shipped
+from closebell import ApiError, FixClient, shipped
 from tests.support import CALL, send_order
 
 
@@ -208,3 +208,40 @@ def test_a_body_that_is_not_sound_json_is_a_4xx(venue, content):
     )
     assert answer.status_code in (400, 422)
     assert isinstance(answer.json()["detail"], str)
+
+
+def test_a_session_says_why_a_message_was_garbled(venue):
+    broker = venue.connect()
+    broker.socket.sendall(b"8=FIX.4.2\x019=5\x0135=0\x0110=000\x01")
+    assert broker.drain() == []
+    session = venue.session("BROKER1")
+    assert session["garbled"] == 1
+    assert "CheckSum (10) is wrong" in session["last_garbled"]
+
+
+def test_a_logon_that_never_ends_is_blamed_on_its_length(venue_with):
+    venue = venue_with("[limits]\nlogon_seconds = 0.5")
+    with FixClient(venue.host, venue.fix_port, "BROKER1", "EDGX") as client:
+        client.socket.sendall(b"8=FIX.4.2\x019=99\x0135=A\x0110=000\x01")
+        with pytest.raises(ConnectionError):
+            client.receive()
+    (attempt,) = venue.request("GET", "/logons")["logons"]
+    assert "27 bytes came, but no whole message: check BodyLength (9)" in attempt["reason"]
+
+
+def test_a_market_order_is_named_when_it_keeps_a_wide_series_waiting(venue):
+    venue.reset("2019-06-27T09:00")
+    venue.set_away(CALL, "1.00", "1.60")
+    venue.house_order(CALL, "buy", 1, capacity="C")
+    venue.set_clock("09:31")
+    assert "market order is queued" in venue.series(CALL)["opening"]["waiting"]["text"]
+
+
+def test_a_cancel_cannot_take_another_live_orders_cl_ord_id(venue):
+    broker = venue.connect()
+    for name in "ab":
+        send_order(broker, name, "1.00")
+    broker.send("F", ClOrdID="a", OrigClOrdID="b")
+    (reject,) = broker.drain()
+    assert (reject[35], reject[102], reject[58][:2]) == ("9", "2", "D:")
+    assert len(venue.orders(state="live")) == 2
