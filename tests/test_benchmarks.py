@@ -1,0 +1,25 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="memory is measured on Linux only")
+def test_the_benchmarks_still_run():
+    """At a tiny size, and with no verdict on speed. Each raises if its traffic is rejected."""
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks",
+        "--scale",
+        "0.002",
+        "core",
+        "deep-book",
+        "growth",
+    ]
+    output = subprocess.check_output(command, cwd=ROOT, text=True, timeout=600)
+    assert "the core alone" in output
+    assert "time for each cancel, 2,000 resting" in output
+    assert "growth by 4,000" in output
