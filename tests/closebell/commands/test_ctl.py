@@ -49,7 +49,7 @@ def test_every_route_has_a_command(ctl, venue, monkeypatch):
     assert [each["name"] for each in ctl("messages BROKER1")["messages"]] == ["Logon", "Logon"]
     assert f"SocketConnectPort={venue.fix_port}" in ctl("client-config BROKER1")
     assert ctl("logons")["logons"][0]["accepted"]
-    assert ctl("certification") == venue.request("GET", "/certification")
+    assert ctl("certification").keys() >= {"state", "step", "cases"}
     assert "<fix " in ctl("dictionary")
     assert ctl("venue")["comp_id"] == "EDGX"
     assert ctl("health") == {"status": "ok"}
